@@ -20,4 +20,15 @@ record BoundedSample(Measurement measurement, double earlierSeconds, double late
                         interval.lowNanos() - secondsToNanosRoundedUp(earlierSeconds),
                         interval.highNanos() + secondsToNanosRoundedUp(laterSeconds));
     }
+
+    /** A discipline knows only symmetric bounds, and must not take a late sentence for a precise one. */
+    Measurement withLatencyAsDispersion() {
+        return new Measurement(
+                measurement.localNanos(),
+                measurement.offsetNanos(),
+                measurement.delaySeconds(),
+                measurement.dispersionSeconds() + laterSeconds,
+                measurement.rootDelaySeconds(),
+                measurement.rootDispersionSeconds());
+    }
 }

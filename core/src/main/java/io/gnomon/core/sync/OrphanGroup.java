@@ -2,7 +2,6 @@ package io.gnomon.core.sync;
 
 import static io.gnomon.core.Units.nanosToSeconds;
 
-import io.gnomon.core.sync.SourceState.Fitness;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -6,7 +6,6 @@ import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.source.Verdict;
-import io.gnomon.core.sync.SourceState.Fitness;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -14,7 +14,6 @@ import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.source.Verdict;
 import io.gnomon.core.wire.Header;
-import io.gnomon.core.wire.Timestamps;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -27,24 +26,6 @@ final class SourceState implements Witness {
     private static final int SILENT_INTERVALS = 10;
 
     private static final double LEAST_SILENCE_SECONDS = 16;
-
-    /** Whether a source may take part in selection, judged by its own samples alone. */
-    enum Fitness {
-        FIT(Verdict.NO_MAJORITY),
-        TOO_FEW_SAMPLES(Verdict.WAITING),
-        SILENT(Verdict.UNREACHABLE),
-        WATCHED(Verdict.NO_SELECT),
-        TOO_DISTANT(Verdict.TOO_DISTANT),
-        NO_SECOND(Verdict.NO_SECOND),
-        ORPHAN(Verdict.ORPHAN),
-        IMPLAUSIBLE_DATE(Verdict.IMPLAUSIBLE_DATE);
-
-        private final Verdict verdict;
-
-        Fitness(Verdict verdict) {
-            this.verdict = verdict;
-        }
-    }
 
     private final String name;
     private final String following;
@@ -127,18 +108,8 @@ final class SourceState implements Witness {
         recent.oldestFirst().forEach(sample -> discipline.add(this, forDiscipline(sample)));
     }
 
-    /** A discipline knows only symmetric bounds, and must not take a late sentence for a precise one. */
     private Measurement forDiscipline(BoundedSample sample) {
-        Measurement raw = sample.measurement();
-        return isNetwork() || sample.laterSeconds() == 0
-                ? raw
-                : new Measurement(
-                        raw.localNanos(),
-                        raw.offsetNanos(),
-                        raw.delaySeconds(),
-                        raw.dispersionSeconds() + sample.laterSeconds(),
-                        raw.rootDelaySeconds(),
-                        raw.rootDispersionSeconds());
+        return isNetwork() ? sample.measurement() : sample.withLatencyAsDispersion();
     }
 
     /** A pulse has come that could not be numbered. */
@@ -188,37 +159,22 @@ final class SourceState implements Witness {
             correctness = recent.read(now, oscillator);
             suspect = isNetwork() ? recent.suspectAt(now, oscillator) : null;
         }
-        fitness = fitness(now, isSilent, policy);
-        isReady = (fitness == Fitness.FIT || fitness == Fitness.ORPHAN)
+        fitness = Fitness.of(this, isSilent, policy, now);
+        isReady = fitness.isUsable()
                 && recent.size() >= SAMPLES_TO_STEER
                 && discipline.ballot(this, now).radiusSeconds() <= policy.maxDistanceSeconds();
-        verdict = fitness == Fitness.FIT && !isReady ? Verdict.WAITING : fitness.verdict;
+        verdict = fitness == Fitness.FIT && !isReady ? Verdict.WAITING : fitness.verdict();
         return fitness;
     }
 
-    private Fitness fitness(long now, boolean isSilent, Policy policy) {
-        int orphanStratum = policy.fallback().orphanStratum();
-        if (lacksSecond && (isSilent || recent.size() < samplesToVote())) {
-            return Fitness.NO_SECOND;
-        } else if (isSilent) {
-            return Fitness.SILENT;
-        } else if (options.noSelect()) {
-            return Fitness.WATCHED;
-        } else if (recent.size() < samplesToVote()) {
-            return Fitness.TOO_FEW_SAMPLES;
-        } else if (interval().radiusSeconds() > policy.maxDistanceSeconds()
-                || stratum() >= Header.UNSYNCHRONISED_STRATUM - 1) {
-            return Fitness.TOO_DISTANT;
-        } else if (orphanStratum > 0 && stratum() >= orphanStratum) {
-            return Fitness.ORPHAN;
-        }
-        // However many agree on it, a date before this program was written is wrong (RFC 8633, section 5.2).
-        return now + interval().highNanos() < Timestamps.EARLIEST_NANOS ? Fitness.IMPLAUSIBLE_DATE : Fitness.FIT;
+    /** A reference clock votes by a median, unless that would take minutes. */
+    boolean hasSamplesToVote() {
+        int needed = isNetwork() ? 1 : spacingSeconds > LEAST_SILENCE_SECONDS ? SAMPLES_TO_STEER : SAMPLES_FOR_MEDIAN;
+        return recent.size() >= needed;
     }
 
-    /** A reference clock votes by a median, unless that would take minutes. */
-    private int samplesToVote() {
-        return isNetwork() ? 1 : spacingSeconds > LEAST_SILENCE_SECONDS ? SAMPLES_TO_STEER : SAMPLES_FOR_MEDIAN;
+    boolean lacksSecond() {
+        return lacksSecond;
     }
 
     private double silenceSeconds(Discipline discipline) {

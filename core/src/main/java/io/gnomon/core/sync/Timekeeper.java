@@ -1,6 +1,5 @@
 package io.gnomon.core.sync;
 
-import static io.gnomon.core.Units.NANOS_PER_MILLI;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static io.gnomon.core.Units.nanosToSeconds;
 import static io.gnomon.core.Units.secondsToNanos;
@@ -8,7 +7,6 @@ import static io.gnomon.core.Units.secondsToNanos;
 import io.gnomon.core.Internal;
 import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.clock.ClockState;
-import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.leap.LeapSchedule;
@@ -19,11 +17,8 @@ import io.gnomon.core.source.SourceFeed;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRegistry;
 import io.gnomon.core.source.SourceRole;
-import io.gnomon.core.source.Verdict;
 import io.gnomon.core.status.ClockStatus;
 import io.gnomon.core.sync.ClockStateMachine.Following;
-import io.gnomon.core.sync.ClockUpdate.Restraint;
-import io.gnomon.core.sync.SourceState.Fitness;
 import io.gnomon.core.wire.Leap;
 import io.gnomon.core.wire.Timestamps;
 import java.util.ArrayList;
@@ -33,36 +28,20 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the sources' samples into the served clock. Control thread only; the snapshots may go anywhere. */
 public final class Timekeeper implements SourceRegistry {
-    /** Between samples, the sources are weighed again this many times, but not less often than the longest wait. */
-    private static final int REVIEWS_PER_SAMPLE = 8;
-
-    private static final double LONGEST_WAIT_SECONDS = 32;
-
-    /** Twice what the host's frequency correction and an ordinary slew can come to. Anything more counts as a step. */
-    private static final double HOST_SLEW_RATE = 2000e-6;
-
     private final Consumer<ClockEvent> events;
     private final List<SourceState> sources = new ArrayList<>();
     private final LeapSchedule leaps = new LeapSchedule();
-    private final ErrorBound bound = new ErrorBound();
-    private final PulseNumbering numbering = new PulseNumbering(bound);
-    private final Falsetickers falsetickers;
-    private final SourceSelection selection;
+    private final ReviewSchedule reviews = new ReviewSchedule();
+    private final HostOffset hostOffset;
     private final ServedClock clock;
+    private final SystemProcess process;
+    private final ErrorBound bound;
     private final ClockUpdate update;
-    private final OrphanGroup orphans;
     private final LeapWatch leapWatch;
-    private final SampleIntake intake;
     private final ClockStateMachine states;
     private Consumer<ClockSnapshot> subscriber = _ -> {};
-    private Policy policy;
-    private Discipline discipline;
     private Memory memory;
-    private @Nullable Truechimers followed;
     private long nowLocalNanos;
-    private long tickLocalNanos;
-    private long reviewLocalNanos;
-    private long hostOffsetNanos;
     private boolean hasNoSources;
     private long registered;
     private ClockSnapshot snapshot;
@@ -80,24 +59,20 @@ public final class Timekeeper implements SourceRegistry {
             long nowLocalNanos,
             long hostOffsetNanos,
             Consumer<ClockEvent> events) {
-        this.policy = policy;
         this.memory = memory;
         this.nowLocalNanos = nowLocalNanos;
-        this.tickLocalNanos = nowLocalNanos;
-        this.hostOffsetNanos = hostOffsetNanos;
         this.events = events;
-        discipline = policy.discipline().create(memory.oscillator());
-        falsetickers = new Falsetickers(events);
-        selection = new SourceSelection(sources, falsetickers);
+        hostOffset = new HostOffset(hostOffsetNanos, nowLocalNanos);
         clock = new ServedClock(nowLocalNanos, nowLocalNanos + hostOffsetNanos);
-        update = new ClockUpdate(clock, events);
-        orphans = new OrphanGroup(sources, lot, nowLocalNanos);
+        OrphanGroup orphans = new OrphanGroup(sources, lot, nowLocalNanos);
+        process = new SystemProcess(sources, clock, orphans, leaps, policy, memory.oscillator(), events);
+        bound = process.bound;
+        update = process.update;
         leapWatch = new LeapWatch(leaps, events);
-        intake = new SampleIntake(leaps, numbering, events);
         states = new ClockStateMachine(clock, update, bound, orphans, leaps, precision);
         snapshot = states.snapshot(nowLocalNanos, hostOffsetNanos);
         review(nowLocalNanos, false);
-        reviewLocalNanos = nowLocalNanos;
+        reviews.makeDue();
     }
 
     /** The subscriber gets the current snapshot at once, and each later one as it is made. */
@@ -109,20 +84,18 @@ public final class Timekeeper implements SourceRegistry {
     /** Call about once a second: the snapshot expires without it. */
     public void tick(long localNanos, long newHostOffsetNanos) {
         long now = Math.max(nowLocalNanos, localNanos);
-        long jumpNanos = newHostOffsetNanos - hostOffsetNanos;
-        boolean hasJumped = Math.abs(jumpNanos) > NANOS_PER_MILLI + HOST_SLEW_RATE * (now - tickLocalNanos);
-        hostOffsetNanos = newHostOffsetNanos;
-        tickLocalNanos = now;
-        if (hasJumped) {
+        long jumpNanos = hostOffset.update(newHostOffsetNanos, now);
+        if (jumpNanos != 0) {
             hostJumped(jumpNanos, now);
         }
-        if (hasJumped || now >= reviewLocalNanos || hasNoSources != sources.isEmpty()) {
+        if (jumpNanos != 0 || reviews.isDue(now) || hasNoSources != sources.isEmpty()) {
             // Only now is it clear: the list is also empty for a moment at the start, and in a reload.
             hasNoSources = sources.isEmpty();
             review(now, false);
         } else {
             nowLocalNanos = now;
-            publish();
+            snapshot = states.snapshot(now, hostOffset.nanos());
+            subscriber.accept(snapshot);
         }
     }
 
@@ -130,30 +103,22 @@ public final class Timekeeper implements SourceRegistry {
     public void resumed(long localNanos, long newHostOffsetNanos) {
         long now = Math.max(nowLocalNanos, localNanos);
         // The host's count of the sleep is no proof, but it is the best that is known.
-        clock.skip(now, newHostOffsetNanos - hostOffsetNanos);
-        hostOffsetNanos = newHostOffsetNanos;
-        tickLocalNanos = now;
-        bound.lose();
-        numbering.update(null, now);
-        sources.forEach(SourceState::reset);
-        replaceDiscipline(discipline.oscillator());
+        clock.skip(now, newHostOffsetNanos - hostOffset.nanos());
+        hostOffset.update(newHostOffsetNanos, now);
+        process.loseTime(nowLocalNanos);
         review(now, false);
         askForSamples();
     }
 
     public void reconfigure(Policy newPolicy, long localNanos) {
-        boolean isOtherDiscipline = newPolicy.discipline() != policy.discipline();
-        policy = newPolicy;
-        if (isOtherDiscipline) {
-            replaceDiscipline(discipline.oscillator());
-        }
+        process.reconfigure(newPolicy, nowLocalNanos);
         review(localNanos, false);
     }
 
     /** Takes effect at the next tick. */
     public void useLeapTable(@Nullable LeapTable table) {
         if (leapWatch.use(table)) {
-            reviewLocalNanos = nowLocalNanos;
+            reviews.makeDue();
         }
     }
 
@@ -161,12 +126,12 @@ public final class Timekeeper implements SourceRegistry {
     @Internal
     public StepResult step(long localNanos) {
         review(localNanos, false);
-        if (followed == null) {
-            sources.forEach(falsetickers::remove);
+        if (process.followed() == null) {
+            sources.forEach(process.falsetickers::remove);
         }
         long beforeNanos = clock.offsetNanos(nowLocalNanos);
         review(localNanos, true);
-        return followed == null
+        return process.followed() == null
                 ? new StepResult.NoMajority(states.reason())
                 : new StepResult.Stepped(nanosToSeconds(clock.offsetNanos(nowLocalNanos) - beforeNanos));
     }
@@ -180,13 +145,7 @@ public final class Timekeeper implements SourceRegistry {
     /** Whether the sources that are followed agree with the served clock in samples taken after this instant. */
     @Internal
     public boolean isConfirmedSince(long localNanos) {
-        if (followed == null || update.peer() == null || bound.suspectsJump()) {
-            return false;
-        }
-        // Pulses alone confirm the clock, unless its second is in doubt.
-        return followed.voted() == null
-                ? followed.members().getFirst().sampledLocalNanos() > localNanos
-                : followed.sampledLocalNanos() > localNanos;
+        return process.isConfirmedSince(localNanos);
     }
 
     @Override
@@ -200,7 +159,7 @@ public final class Timekeeper implements SourceRegistry {
         SourceState source = new SourceState(name, identity, role, options);
         sources.add(source);
         hasNoSources = false;
-        reviewLocalNanos = nowLocalNanos;
+        reviews.makeDue();
         return new Feed(source);
     }
 
@@ -216,12 +175,12 @@ public final class Timekeeper implements SourceRegistry {
 
     @Override
     public double maxDistanceSeconds() {
-        return policy.maxDistanceSeconds();
+        return process.policy().maxDistanceSeconds();
     }
 
     @Override
     public boolean isCorroborated(long localNanos, long timeNanos, double toleranceSeconds) {
-        return selection.isCorroborated(leaps.continuousNanos(timeNanos) - localNanos, toleranceSeconds);
+        return process.selection.isCorroborated(leaps.continuousNanos(timeNanos) - localNanos, toleranceSeconds);
     }
 
     public Memory memory() {
@@ -237,10 +196,10 @@ public final class Timekeeper implements SourceRegistry {
                 dispute == null ? nanosToSeconds(clock.targetOffsetNanos(localNanos) - servedNanos) : dispute.seconds();
         return new ClockStatus(
                 states.reason(),
-                policy.discipline().label(),
+                process.policy().discipline().label(),
                 peer == null ? null : peer.name(),
                 hasFollowed ? owedSeconds : Double.NaN,
-                hasFollowed ? -discipline.oscillator().frequency() : -memory.frequency(),
+                hasFollowed ? -process.discipline().oscillator().frequency() : -memory.frequency(),
                 update.steps(),
                 update.refusedSteps(),
                 leaps.tableExpiry(),
@@ -252,32 +211,11 @@ public final class Timekeeper implements SourceRegistry {
         if (update.lastSync() == null && clock.hasBeenServed()) {
             update.jumped(nanosToSeconds(jumpNanos));
         }
-        long aheadNanos = now + hostOffsetNanos - snapshot.timeNanos(now);
-        if (jumpNanos > 0
-                && aheadNanos > NANOS_PER_MILLI
-                && bound.at(now) != null
-                && !leaps.isAmbiguous(now + hostOffsetNanos)) {
-            suspectJump(new Interval(0, aheadNanos), now);
+        long hostNanos = now + hostOffset.nanos();
+        long aheadNanos = hostNanos - snapshot.timeNanos(now);
+        if (jumpNanos > 0 && aheadNanos > HostOffset.LEAST_JUMP_NANOS && !leaps.isAmbiguous(hostNanos)) {
+            process.suspectJump(new Interval(0, aheadNanos), now);
         }
-    }
-
-    private void suspectJump(Interval rangeNanos, long now) {
-        bound.suspectJump(rangeNanos, now);
-        sources.forEach(source -> source.supersede(now));
-        askForSamples();
-    }
-
-    private void replaceDiscipline(Oscillator known) {
-        discipline = policy.discipline().create(known);
-        if (update.lastSync() != null) {
-            discipline.stepped(clock.targetOffsetNanos(nowLocalNanos), nowLocalNanos);
-        }
-        sources.forEach(source -> source.retell(discipline));
-        update.resetDiscipline();
-    }
-
-    private Oscillator oscillator() {
-        return bound.frequency().widen(discipline.oscillator());
     }
 
     /** Selects among the sources, steers the clock, and decides what to claim for it. */
@@ -285,77 +223,27 @@ public final class Timekeeper implements SourceRegistry {
         long now = Math.max(nowLocalNanos, localNanos);
         nowLocalNanos = now;
         if (update.lastSync() == null) {
-            clock.set(now, leaps.continuousNanos(now + hostOffsetNanos) - now, 0);
+            clock.set(now, leaps.continuousNanos(now + hostOffset.nanos()) - now, 0);
         } else if (leapWatch.hasPassedUnknownLeap(now + clock.offsetNanos(now))) {
-            suspectJump(new Interval(-NANOS_PER_SECOND, NANOS_PER_SECOND), now);
+            process.suspectJump(new Interval(-NANOS_PER_SECOND, NANOS_PER_SECOND), now);
         }
-        Following following = steer(now, isStepForced);
+        Following following = process.steer(
+                now, hostOffset.nanos() + leaps.shiftNanos(), states.state().isChecked(), isStepForced);
         if (update.lastSync() != null) {
-            leapWatch.update(now + clock.offsetNanos(now), update.peer() == null ? null : followed);
+            leapWatch.update(now + clock.offsetNanos(now), update.peer() == null ? null : process.followed());
         }
-        states.decide(following, circumstance(), policy, now);
+        states.decide(following, circumstance(), process.policy(), now);
         if (states.state() == ClockState.SYNCHRONISED) {
             remember();
         }
         boolean isChanged = states.state() != snapshot.state();
         boolean followedHost = snapshot.followsHost();
-        snapshot = states.snapshot(now, hostOffsetNanos);
+        snapshot = states.snapshot(now, hostOffset.nanos());
         if (isChanged || followedHost != snapshot.followsHost()) {
             events.accept(new ClockEvent.StateChanged(snapshot.state(), states.reason()));
         }
-        reviewLocalNanos = now + waitNanos(now);
+        planReview(now);
         subscriber.accept(snapshot);
-    }
-
-    private Following steer(long now, boolean isStepForced) {
-        sources.forEach(source -> voidIfLeapt(source, now));
-        Interval held = bound.at(now);
-        Oscillator oscillator = oscillator();
-        Truechimers majority = selection.select(now, oscillator, discipline, policy, held);
-        numbering.update(majority == null ? null : majority.voted(), now);
-        if (selection.haveMostChanged()) {
-            bound.doubtFrequency(now);
-            oscillator = oscillator();
-        }
-        Following following = Following.MAJORITY;
-        // A clock that nothing has checked, at least since it slept, has no ground for doubting the sources.
-        boolean isGuarded = clock.hasBeenServed() && (held != null || update.dispute() != null);
-        if (majority != null) {
-            bound.update(majority, majority.hasNewSample(), oscillator, now);
-            orphans.leave(now);
-            // A discipline learns nothing during a dispute, so a frequency that causes steps would never be put right.
-            if (update.dispute() != null
-                    && bound.frequency().rulesOut(discipline.oscillator().frequency())) {
-                replaceDiscipline(bound.frequency().proved());
-            }
-        } else {
-            majority = followOrphan(now);
-            following = majority == null ? Following.NOTHING : Following.ORPHAN;
-            isGuarded = clock.hasBeenServed() && !orphans.isForming(now);
-        }
-        followed = majority;
-        if (majority == null) {
-            update.coast();
-            return following;
-        }
-        if (following == Following.MAJORITY) {
-            majority.members().forEach(member -> member.report(Verdict.SPARE));
-        }
-        Restraint restraint = isStepForced ? Restraint.FORCED : isGuarded ? Restraint.GUARDED : Restraint.NONE;
-        update.follow(majority, restraint, discipline, policy, now, hostOffsetNanos + leaps.shiftNanos());
-        return following;
-    }
-
-    private void voidIfLeapt(SourceState source, long now) {
-        if (intake.isVoidedByLeap(source, now)) {
-            source.reset();
-            discipline.forget(source);
-        }
-    }
-
-    private @Nullable Truechimers followOrphan(long now) {
-        SourceState leader = orphans.choose(policy.fallback(), states.state().isChecked(), now);
-        return leader == null ? null : Truechimers.alone(leader, leader.interval());
     }
 
     private String circumstance() {
@@ -363,31 +251,21 @@ public final class Timekeeper implements SourceRegistry {
         if (peer != null) {
             return peer.following();
         }
-        return hasNoSources ? "no source is configured" : selection.failure();
+        return hasNoSources ? "no source is configured" : process.selection.failure();
     }
 
-    /** Until the next review, a tick only renews the lease. The bound grows by itself. */
-    private long waitNanos(long now) {
-        if (selection.isPatient() || clock.isSlewingAt(now + NANOS_PER_SECOND)) {
-            return 0;
+    private void planReview(long now) {
+        if (process.selection.isPatient() || clock.isSlewingAt(now + NANOS_PER_SECOND)) {
+            reviews.makeDue();
+            return;
         }
-        double seconds = LONGEST_WAIT_SECONDS;
-        for (SourceState source : sources) {
-            if (source.fitness() == Fitness.FIT || source.fitness() == Fitness.ORPHAN) {
-                seconds = Math.min(seconds, source.intervalSeconds(discipline) / REVIEWS_PER_SAMPLE);
-            }
-        }
-        seconds = Math.min(seconds, states.secondsUntilChange(policy, now));
-        return Math.min(secondsToNanos(seconds), leapWatch.nanosUntilChange(now + clock.offsetNanos(now)));
-    }
-
-    private void publish() {
-        snapshot = states.snapshot(nowLocalNanos, hostOffsetNanos);
-        subscriber.accept(snapshot);
+        reviews.plan(sources, process.discipline(), now);
+        reviews.within(secondsToNanos(states.secondsUntilChange(process.policy(), now)), now);
+        reviews.within(leapWatch.nanosUntilChange(now + clock.offsetNanos(now)), now);
     }
 
     private void remember() {
-        Oscillator oscillator = discipline.oscillator();
+        Oscillator oscillator = process.discipline().oscillator();
         memory = new Memory(
                 oscillator.isKnown() ? oscillator.frequency() : memory.frequency(), states.referenceTimeNanos());
     }
@@ -403,14 +281,8 @@ public final class Timekeeper implements SourceRegistry {
         public void offer(Sample sample, long localNanos) {
             if (sample.leap() == Leap.UNSYNCHRONISED) {
                 withdraw(localNanos);
-            } else if (sources.contains(source)) {
-                voidIfLeapt(source, localNanos);
-                Oscillator oscillator = oscillator();
-                BoundedSample bounded = intake.convert(source, sample, oscillator);
-                if (bounded != null) {
-                    source.accept(sample, bounded, discipline, oscillator);
-                    review(localNanos, false);
-                }
+            } else if (sources.contains(source) && process.accept(source, sample, localNanos)) {
+                review(localNanos, false);
             }
         }
 
@@ -425,7 +297,7 @@ public final class Timekeeper implements SourceRegistry {
         public int poll() {
             return update.peer() == null || bound.suspectsJump()
                     ? source.options().minPoll()
-                    : source.poll(discipline);
+                    : source.poll(process.discipline());
         }
 
         @Override
@@ -437,23 +309,25 @@ public final class Timekeeper implements SourceRegistry {
         public boolean isRejected() {
             return source.fitness() == Fitness.TOO_DISTANT
                     || source.fitness() == Fitness.IMPLAUSIBLE_DATE
-                    || (source.fitness() == Fitness.FIT && falsetickers.contains(source));
+                    || (source.fitness() == Fitness.FIT && process.falsetickers.contains(source));
         }
 
         @Override
         public boolean isTruechimer() {
+            Truechimers followed = process.followed();
             return followed != null && followed.members().contains(source);
         }
 
         @Override
         public SourceEstimate estimate(long localNanos) {
-            return source.estimate(localNanos, clock.offsetNanos(localNanos), oscillator(), discipline);
+            return source.estimate(
+                    localNanos, clock.offsetNanos(localNanos), process.oscillator(), process.discipline());
         }
 
         @Override
         public void close(long localNanos) {
             sources.remove(source);
-            discipline.forget(source);
+            process.discipline().forget(source);
             review(localNanos, false);
         }
     }

@@ -180,4 +180,20 @@ class DisputeTest {
         assertThat(rig.status().steps()).isZero();
         assertThat(rig.status().frequency()).isCloseTo(20e-6, within(1e-6));
     }
+
+    @Test
+    void samplesFromBeforeAPauseSetNoClockThatHasYetToBeSynchronised() {
+        Rig rig = new Rig();
+        List<Rig.Source> servers = rig.servers(6, 0.001, 0.001);
+        servers.getLast().isSilent = true;
+        rig.run(4);
+        assertThat(rig.state()).isEqualTo(ClockState.STARTING);
+        servers.getFirst().isSilent = true;
+        rig.pause(3000);
+        rig.putHostRight();
+        rig.run(60);
+        servers.forEach(server -> server.isSilent = false);
+        rig.run(600);
+        rig.assertSynchronisedWithin(0.001);
+    }
 }

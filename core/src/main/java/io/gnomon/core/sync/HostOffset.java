@@ -1,0 +1,32 @@
+package io.gnomon.core.sync;
+
+import static io.gnomon.core.Units.NANOS_PER_MILLI;
+
+/** The host's clock minus the local one, as read at each tick. It tells a step of the host's clock from a slew. */
+final class HostOffset {
+    static final long LEAST_JUMP_NANOS = NANOS_PER_MILLI;
+
+    /** Twice what the host's frequency correction and an ordinary slew can come to. */
+    private static final double SLEW_RATE = 2000e-6;
+
+    private long nanos;
+    private long readLocalNanos;
+
+    HostOffset(long nanos, long now) {
+        this.nanos = nanos;
+        readLocalNanos = now;
+    }
+
+    long nanos() {
+        return nanos;
+    }
+
+    /** Takes a reading, and returns by how much the host's clock has jumped since the last; 0 if it has only slewed. */
+    long update(long newNanos, long now) {
+        long changeNanos = newNanos - nanos;
+        boolean hasJumped = Math.abs(changeNanos) > LEAST_JUMP_NANOS + SLEW_RATE * (now - readLocalNanos);
+        nanos = newNanos;
+        readLocalNanos = now;
+        return hasJumped ? changeNanos : 0;
+    }
+}

@@ -1,0 +1,175 @@
+package io.gnomon.core.sync;
+
+import io.gnomon.core.discipline.Discipline;
+import io.gnomon.core.discipline.Interval;
+import io.gnomon.core.discipline.Oscillator;
+import io.gnomon.core.leap.LeapSchedule;
+import io.gnomon.core.source.Sample;
+import io.gnomon.core.source.Verdict;
+import io.gnomon.core.sync.ClockStateMachine.Following;
+import io.gnomon.core.sync.ClockUpdate.Restraint;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The way from a sample to the clock (RFC 5905, section 11): intake, selection, the bound, and the clock's update. */
+final class SystemProcess {
+    final ErrorBound bound = new ErrorBound();
+    final Falsetickers falsetickers;
+    final SourceSelection selection;
+    final ClockUpdate update;
+
+    private final List<SourceState> sources;
+    private final ServedClock clock;
+    private final OrphanGroup orphans;
+    private final PulseNumbering numbering = new PulseNumbering(bound);
+    private final SampleIntake intake;
+    private Policy policy;
+    private Discipline discipline;
+    private @Nullable Truechimers followed;
+
+    SystemProcess(
+            List<SourceState> sources,
+            ServedClock clock,
+            OrphanGroup orphans,
+            LeapSchedule leaps,
+            Policy policy,
+            Oscillator stored,
+            Consumer<ClockEvent> events) {
+        this.sources = sources;
+        this.clock = clock;
+        this.orphans = orphans;
+        this.policy = policy;
+        discipline = policy.discipline().create(stored);
+        falsetickers = new Falsetickers(events);
+        selection = new SourceSelection(sources, falsetickers);
+        update = new ClockUpdate(clock, events);
+        intake = new SampleIntake(leaps, numbering, events);
+    }
+
+    Policy policy() {
+        return policy;
+    }
+
+    Discipline discipline() {
+        return discipline;
+    }
+
+    /** The discipline's estimate, with the tolerance that is proved. */
+    Oscillator oscillator() {
+        return bound.frequency().widen(discipline.oscillator());
+    }
+
+    /** What the latest {@link #steer} followed; null if nothing. */
+    @Nullable
+    Truechimers followed() {
+        return followed;
+    }
+
+    void reconfigure(Policy newPolicy, long now) {
+        boolean isOtherDiscipline = newPolicy.discipline() != policy.discipline();
+        policy = newPolicy;
+        if (isOtherDiscipline) {
+            replaceDiscipline(discipline.oscillator(), now);
+        }
+    }
+
+    /** Returns whether the sample could be used. */
+    boolean accept(SourceState source, Sample sample, long now) {
+        voidIfLeapt(source, now);
+        Oscillator oscillator = oscillator();
+        BoundedSample bounded = intake.convert(source, sample, oscillator);
+        if (bounded != null) {
+            source.accept(sample, bounded, discipline, oscillator);
+        }
+        return bounded != null;
+    }
+
+    /** The local clock has stood still, so nothing that was measured against it holds. */
+    void loseTime(long now) {
+        bound.lose();
+        numbering.update(null, now);
+        sources.forEach(SourceState::reset);
+        replaceDiscipline(discipline.oscillator(), now);
+    }
+
+    /** UTC may have moved against the local clock by anything in this range. */
+    void suspectJump(Interval rangeNanos, long now) {
+        if (bound.at(now) != null || sources.stream().anyMatch(SourceState::hasSamples)) {
+            bound.suspectJump(rangeNanos, now);
+            sources.forEach(source -> source.supersede(now));
+            sources.forEach(SourceState::requestPoll);
+        }
+    }
+
+    /**
+     * Selects among the sources, and moves the clock after them.
+     *
+     * @param hostOffsetNanos where the host's clock is, on the continuous scale
+     */
+    Following steer(long now, long hostOffsetNanos, boolean hadCheckedTime, boolean isStepForced) {
+        sources.forEach(source -> voidIfLeapt(source, now));
+        Interval held = bound.at(now);
+        Truechimers majority = selection.select(now, oscillator(), discipline, policy, held);
+        numbering.update(majority == null ? null : majority.voted(), now);
+        if (selection.haveMostChanged()) {
+            bound.doubtFrequency(now);
+        }
+        boolean isGuarded;
+        if (majority != null) {
+            // A clock that nothing has checked, at least since it slept, has no ground for doubting the sources.
+            isGuarded = clock.hasBeenServed() && (held != null || update.dispute() != null);
+            takeEvidence(majority, now);
+            followed = majority;
+        } else {
+            SourceState leader = orphans.choose(policy.fallback(), hadCheckedTime, now);
+            isGuarded = clock.hasBeenServed() && !orphans.isForming(now);
+            followed = leader == null ? null : Truechimers.alone(leader, leader.interval());
+        }
+        if (followed == null) {
+            update.coast();
+            return Following.NOTHING;
+        }
+        Restraint restraint = isStepForced ? Restraint.FORCED : isGuarded ? Restraint.GUARDED : Restraint.NONE;
+        update.follow(followed, restraint, discipline, policy, now, hostOffsetNanos);
+        return majority != null ? Following.MAJORITY : Following.ORPHAN;
+    }
+
+    /** Whether the sources that are followed agree with the served clock in samples taken after this instant. */
+    boolean isConfirmedSince(long localNanos) {
+        if (followed == null || update.peer() == null || bound.suspectsJump()) {
+            return false;
+        }
+        // Pulses alone confirm the clock, unless its second is in doubt.
+        return followed.voted() == null
+                ? followed.members().getFirst().sampledLocalNanos() > localNanos
+                : followed.sampledLocalNanos() > localNanos;
+    }
+
+    private void takeEvidence(Truechimers majority, long now) {
+        bound.update(majority, majority.hasNewSample(), oscillator(), now);
+        orphans.leave(now);
+        // A discipline learns nothing during a dispute, so a frequency that causes steps would never be put right.
+        if (update.dispute() != null
+                && bound.frequency().rulesOut(discipline.oscillator().frequency())) {
+            replaceDiscipline(bound.frequency().proved(), now);
+        }
+        majority.members().forEach(member -> member.report(Verdict.SPARE));
+    }
+
+    private void replaceDiscipline(Oscillator known, long now) {
+        discipline = policy.discipline().create(known);
+        if (update.lastSync() != null) {
+            discipline.stepped(clock.targetOffsetNanos(now), now);
+        }
+        sources.forEach(source -> source.retell(discipline));
+        update.resetDiscipline();
+    }
+
+    private void voidIfLeapt(SourceState source, long now) {
+        if (intake.isVoidedByLeap(source, now)) {
+            source.reset();
+            discipline.forget(source);
+        }
+    }
+}
