@@ -2,9 +2,9 @@ package io.gnomon.server;
 
 import static io.gnomon.core.Units.nanosToSeconds;
 
-import io.gnomon.core.clock.ClockSnapshot;
+import io.gnomon.core.source.ForwardingFeed;
+import io.gnomon.core.source.ForwardingRegistry;
 import io.gnomon.core.source.Sample;
-import io.gnomon.core.source.SourceEstimate;
 import io.gnomon.core.source.SourceFeed;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRegistry;
@@ -18,16 +18,15 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
 
 /** Stands between the sources and the timekeeper, to keep each source's latest samples and to pass each to the audit log. */
-final class SampleRecorder implements SourceRegistry {
+final class SampleRecorder extends ForwardingRegistry {
     private static final int KEPT_SAMPLES = 8;
 
-    private final SourceRegistry timekeeper;
     private final BiConsumer<String, RecentSample> subscriber;
     private final Map<String, RecordingFeed> feeds = new ConcurrentHashMap<>();
 
     /** @param subscriber gets the source's name and the sample, on the control thread, before the timekeeper does */
     SampleRecorder(SourceRegistry timekeeper, BiConsumer<String, RecentSample> subscriber) {
-        this.timekeeper = timekeeper;
+        super(timekeeper);
         this.subscriber = subscriber;
     }
 
@@ -47,42 +46,21 @@ final class SampleRecorder implements SourceRegistry {
         return record(name, options, timekeeper.register(name, identity, role, options));
     }
 
-    @Override
-    public ClockSnapshot snapshot() {
-        return timekeeper.snapshot();
-    }
-
-    @Override
-    public double maxDistanceSeconds() {
-        return timekeeper.maxDistanceSeconds();
-    }
-
-    @Override
-    public boolean isCorroborated(long localNanos, long timeNanos, double toleranceSeconds) {
-        return timekeeper.isCorroborated(localNanos, timeNanos, toleranceSeconds);
-    }
-
-    @Override
-    public long eraPivotNanos() {
-        return timekeeper.eraPivotNanos();
-    }
-
     private SourceFeed record(String name, SourceOptions options, SourceFeed feed) {
         RecordingFeed recording = new RecordingFeed(name, options.offsetNanos(), feed);
         feeds.put(name, recording);
         return recording;
     }
 
-    private final class RecordingFeed implements SourceFeed {
+    private final class RecordingFeed extends ForwardingFeed {
         private final String name;
         private final long correctionNanos;
-        private final SourceFeed feed;
         private final Deque<RecentSample> samples = new ArrayDeque<>();
 
         RecordingFeed(String name, long correctionNanos, SourceFeed feed) {
+            super(feed);
             this.name = name;
             this.correctionNanos = correctionNanos;
-            this.feed = feed;
         }
 
         @Override
@@ -91,7 +69,7 @@ final class SampleRecorder implements SourceRegistry {
             RecentSample recent = new RecentSample(sample, nanosToSeconds(offsetNanos), 0);
             keep(recent);
             subscriber.accept(name, recent);
-            feed.offer(sample, nowLocalNanos);
+            super.offer(sample, nowLocalNanos);
         }
 
         private synchronized void keep(RecentSample sample) {
@@ -111,39 +89,9 @@ final class SampleRecorder implements SourceRegistry {
         }
 
         @Override
-        public void withdraw(long nowLocalNanos) {
-            feed.withdraw(nowLocalNanos);
-        }
-
-        @Override
-        public int poll() {
-            return feed.poll();
-        }
-
-        @Override
-        public void onPollRequest(Runnable action) {
-            feed.onPollRequest(action);
-        }
-
-        @Override
-        public boolean isRejected() {
-            return feed.isRejected();
-        }
-
-        @Override
-        public boolean isTruechimer() {
-            return feed.isTruechimer();
-        }
-
-        @Override
-        public SourceEstimate estimate(long nowLocalNanos) {
-            return feed.estimate(nowLocalNanos);
-        }
-
-        @Override
         public void close(long nowLocalNanos) {
             feeds.remove(name, this);
-            feed.close(nowLocalNanos);
+            super.close(nowLocalNanos);
         }
     }
 }

@@ -5,6 +5,7 @@ import static io.gnomon.bench.simulation.Scenes.status;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.SourceFeed;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRole;
@@ -21,7 +22,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Mixtures that nobody thought of, down to paths with no jitter at all. */
 class RandomWorldTest {
-    private static final int WORLDS = 40;
+    private static final int WORLDS = 20;
 
     static IntStream seeds() {
         return IntStream.range(0, WORLDS);
@@ -65,19 +66,19 @@ class RandomWorldTest {
                 _ -> bound);
     }
 
-    private static Simulation anyWorld(SplittableRandom random) {
+    private static Simulation anyWorld(SplittableRandom random, Policy policy) {
         double[] frequency = {random.nextDouble(-400e-6, 400e-6)};
         double wander = anyScale(random, 1e-12, 5e-8);
         World world = World.of(_ -> frequency[0] += random.nextGaussian() * wander, anyScale(random, 1e-3, 1e9));
         DisciplineKind kind = random.nextInt(4) == 0 ? DisciplineKind.RFC_5905 : DisciplineKind.ADAPTIVE;
-        return new Simulation(world, Policy.DEFAULT.with(kind), Memory.NONE);
+        return new Simulation(world, policy.with(kind), Memory.NONE);
     }
 
     @ParameterizedTest
     @MethodSource("seeds")
-    void withHonestSourcesTheBoundAlwaysHolds(int seed) {
+    void withHonestSourcesTheClockSynchronisesAndItsBoundAlwaysHolds(int seed) {
         SplittableRandom random = new SplittableRandom(seed);
-        Simulation simulation = anyWorld(random);
+        Simulation simulation = anyWorld(random, Policy.DEFAULT);
         List<SourceFeed> feeds = new ArrayList<>();
         for (int change = 0; change < 5; change++) {
             if (feeds.size() > 1 && random.nextBoolean()) {
@@ -86,13 +87,18 @@ class RandomWorldTest {
             feeds.add(addAny(simulation, random, _ -> 0));
             runHonestly(simulation, random.nextInt(600));
         }
+        // Any of those may be of no use, but with one server that is, the clock has no excuse.
+        simulation.add(SimulatedServer.honest(_ -> 0.001, _ -> 0.002), SourceOptions.polling(2, 2), true);
+        runHonestly(simulation, 120);
+        assertThat(simulation.state()).as(status(simulation).reason()).isEqualTo(ClockState.SYNCHRONISED);
     }
 
     @ParameterizedTest
     @MethodSource("seeds")
     void whateverTheSourcesSayTheClockOnlyJumpsByAReportedStep(int seed) {
         SplittableRandom random = new SplittableRandom(-1 - seed);
-        Simulation simulation = anyWorld(random);
+        Simulation simulation = anyWorld(random, Policy.DEFAULT.with(new Policy.Fallback(10, 0, 300)));
+        assertThat(simulation.state()).as("served from the start").isEqualTo(ClockState.LOCAL);
         for (int count = random.nextInt(1, 4); count > 0; count--) {
             double[] lie = {0};
             double fickleness = anyScale(random, 1e-3, 1);

@@ -1,5 +1,7 @@
 package io.gnomon.core.clock;
 
+import static io.gnomon.core.Units.nanosToSeconds;
+
 import io.gnomon.core.wire.Header;
 
 /**
@@ -28,6 +30,6 @@ public record Lineage(
     }
 
     public double rootDispersionSecondsAt(long localNanos) {
-        return rootDispersionSeconds + Math.max(0, localNanos - dispersionLocalNanos) * 1e-9 * dispersionRate;
+        return rootDispersionSeconds + nanosToSeconds(Math.max(0, localNanos - dispersionLocalNanos)) * dispersionRate;
     }
 }

@@ -1,5 +1,8 @@
 package io.gnomon.core.rfc5905;
 
+import static io.gnomon.core.Units.nanosToSeconds;
+import static io.gnomon.core.Units.secondsToNanos;
+
 import io.gnomon.core.discipline.Measurement;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.source.SourceOptions;
@@ -69,17 +72,17 @@ final class Loop {
 
     /** The clock-adjust process: adds the frequency, and a share of the residual for each second. */
     long advanceTo(long now) {
-        double seconds = Math.max(0, now - localNanos) * 1e-9;
+        double seconds = nanosToSeconds(Math.max(0, now - localNanos));
         double paid = -residualSeconds * Math.expm1(-seconds / timeConstantSeconds());
         residualSeconds -= paid;
         phaseSeconds += frequency * seconds + paid;
         localNanos = Math.max(localNanos, now);
-        return originNanos + Math.round(phaseSeconds * 1e9);
+        return originNanos + secondsToNanos(phaseSeconds);
     }
 
     /** The measurement minus this clock. */
     double offsetSeconds(Measurement measurement) {
-        return (measurement.offsetNanosAt(localNanos, frequency) - originNanos) * 1e-9 - phaseSeconds;
+        return nanosToSeconds(measurement.offsetNanosAt(localNanos, frequency) - originNanos) - phaseSeconds;
     }
 
     /** Each sample of the system peer is used once, and never after a later one. */
@@ -93,7 +96,7 @@ final class Loop {
             return;
         }
         if (state == State.LOCKED) {
-            lock(offsetSeconds, (peerSample.localNanos() - updateLocalNanos) * 1e-9);
+            lock(offsetSeconds, nanosToSeconds(peerSample.localNanos() - updateLocalNanos));
         }
         state = state == State.NO_FREQUENCY ? State.MEASURING : State.LOCKED;
         double change = offsetSeconds - lastOffsetSeconds;
@@ -123,7 +126,7 @@ final class Loop {
         if (seconds < MEASURING_SECONDS) {
             return false;
         }
-        double measured = (sample.offsetNanos() - first.offsetNanos()) * 1e-9 / seconds;
+        double measured = nanosToSeconds(sample.offsetNanos() - first.offsetNanos()) / seconds;
 
         frequency = Math.clamp(measured, -Oscillator.MAX_FREQUENCY, Oscillator.MAX_FREQUENCY);
         tolerance = Oscillator.TOLERANCE + (first.pathDistanceSeconds() + sample.pathDistanceSeconds()) / seconds;

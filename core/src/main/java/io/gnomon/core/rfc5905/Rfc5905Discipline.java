@@ -1,5 +1,6 @@
 package io.gnomon.core.rfc5905;
 
+import static io.gnomon.core.Units.secondsToNanos;
 import static java.util.Objects.requireNonNull;
 
 import io.gnomon.core.discipline.Discipline;
@@ -48,7 +49,7 @@ public final class Rfc5905Discipline implements Discipline {
     public Interval ballot(Witness source, long nowLocalNanos) {
         ClockFilter filter = filterOf(source);
         return Interval.around(
-                loop.advanceTo(nowLocalNanos) + Math.round(filter.chosen().offsetSeconds() * 1e9),
+                loop.advanceTo(nowLocalNanos) + secondsToNanos(filter.chosen().offsetSeconds()),
                 filter.rootDistanceSeconds(nowLocalNanos));
     }
 

@@ -1,11 +1,13 @@
 package io.gnomon.core.wire;
 
+import io.gnomon.core.Units;
+
 /**
  * Converts between NTP's 64-bit timestamps, which wrap every 136 years, and Unix nanoseconds, in which the rest of
  * gnomon counts time.
  */
 public final class Timestamps {
-    public static final long NANOS_PER_SECOND = 1_000_000_000L;
+    public static final long NANOS_PER_SECOND = Units.NANOS_PER_SECOND;
 
     /** From NTP's prime epoch, 1900, to 1970. */
     public static final long UNIX_EPOCH_SECONDS = 2_208_988_800L;

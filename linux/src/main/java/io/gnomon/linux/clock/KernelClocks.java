@@ -7,6 +7,7 @@ import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.lang.invoke.MethodHandle;
+import java.util.concurrent.TimeUnit;
 
 /** {@code clock_gettime}, which the vDSO answers without entering the kernel. */
 final class KernelClocks implements HostClocks {
@@ -57,6 +58,7 @@ final class KernelClocks implements HostClocks {
         } catch (Throwable thrown) {
             throw Libc.unexpected(thrown);
         }
-        return timespec.get(ValueLayout.JAVA_LONG, 0) * 1_000_000_000L + timespec.get(ValueLayout.JAVA_LONG, 8);
+        return TimeUnit.SECONDS.toNanos(timespec.get(ValueLayout.JAVA_LONG, 0))
+                + timespec.get(ValueLayout.JAVA_LONG, 8);
     }
 }

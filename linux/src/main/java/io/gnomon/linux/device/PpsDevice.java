@@ -7,6 +7,7 @@ import io.gnomon.linux.SystemCallException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
 
 /** One edge of a {@code /dev/ppsN} (RFC 2783), through the ioctls of {@code linux/pps.h}. */
 public final class PpsDevice implements AutoCloseable {
@@ -80,7 +81,7 @@ public final class PpsDevice implements AutoCloseable {
     /** The parameters have their two offsets where an event has its two stamps. */
     private long edgeNanos() {
         int at = isClear ? 24 : 8;
-        return buffer.get(JAVA_LONG, at) * 1_000_000_000L + buffer.get(JAVA_INT, at + 8);
+        return TimeUnit.SECONDS.toNanos(buffer.get(JAVA_LONG, at)) + buffer.get(JAVA_INT, at + 8);
     }
 
     @Override

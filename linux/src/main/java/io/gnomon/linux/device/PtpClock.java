@@ -8,6 +8,7 @@ import io.gnomon.linux.clock.HostClocks;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
 
 /** A {@code /dev/ptpN}, through the best of the three ioctls of {@code linux/ptp_clock.h} that its driver has. */
 public final class PtpClock implements AutoCloseable {
@@ -74,6 +75,6 @@ public final class PtpClock implements AutoCloseable {
     }
 
     private long nanosAt(int at) {
-        return request.get(JAVA_LONG, at) * 1_000_000_000L + request.get(JAVA_INT, at + 8);
+        return TimeUnit.SECONDS.toNanos(request.get(JAVA_LONG, at)) + request.get(JAVA_INT, at + 8);
     }
 }

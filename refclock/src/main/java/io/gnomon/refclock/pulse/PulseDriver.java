@@ -10,7 +10,7 @@ import io.gnomon.refclock.driver.ClockReading;
 import io.gnomon.refclock.driver.DeviceFault;
 import io.gnomon.refclock.driver.Diagnosis;
 import io.gnomon.refclock.driver.Driver;
-import io.gnomon.refclock.driver.ErrorBound;
+import io.gnomon.refclock.driver.ReadingBound;
 import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.refclock.driver.Stamping;
 import java.nio.file.Path;
@@ -22,7 +22,7 @@ public final class PulseDriver implements Driver {
     private static final long SETTLING_NANOS = 8_000_000_000L;
 
     private final String line;
-    private final ErrorBound bound;
+    private final ReadingBound bound;
     private final HostClocks clocks;
     private final PulseInput input;
     private final PulseTrain train = new PulseTrain();
@@ -42,7 +42,7 @@ public final class PulseDriver implements Driver {
 
     PulseDriver(String line, PulseInput input, Calibration calibration, HostClocks clocks) {
         this.line = line;
-        bound = new ErrorBound(calibration);
+        bound = new ReadingBound(calibration);
         this.clocks = clocks;
         this.input = input;
         startedNanos = clocks.localNanos();

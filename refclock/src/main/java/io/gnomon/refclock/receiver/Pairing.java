@@ -8,8 +8,8 @@ import io.gnomon.core.source.Sample;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.refclock.driver.Calibration;
 import io.gnomon.refclock.driver.ClockReading;
-import io.gnomon.refclock.driver.ErrorBound;
 import io.gnomon.refclock.driver.Plausibility;
+import io.gnomon.refclock.driver.ReadingBound;
 import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.refclock.driver.Stamping;
 import io.gnomon.refclock.gnss.Epoch;
@@ -40,8 +40,8 @@ final class Pairing {
     private final PulseNumbering numbering;
     private final TimeContinuity continuity = new TimeContinuity();
     private final SerialDelay delay;
-    private final ErrorBound pulseBound;
-    private ErrorBound sentenceBound;
+    private final ReadingBound pulseBound;
+    private ReadingBound sentenceBound;
     private boolean expectsPulse;
     private ReceiverState state = ReceiverState.CHECKING;
     private boolean hasFix;
@@ -61,8 +61,8 @@ final class Pairing {
         this.calibration = calibration;
         delay = new SerialDelay(serialDelay);
         numbering = new PulseNumbering(delay.leastNanos());
-        pulseBound = new ErrorBound(calibration);
-        sentenceBound = new ErrorBound(expectsPulse ? calibration.withoutAccuracy() : calibration);
+        pulseBound = new ReadingBound(calibration);
+        sentenceBound = new ReadingBound(expectsPulse ? calibration.withoutAccuracy() : calibration);
     }
 
     /** Starts afresh, as for another receiver. */
@@ -80,7 +80,7 @@ final class Pairing {
     void edge(Edge edge) {
         if (!expectsPulse) {
             expectsPulse = true;
-            sentenceBound = new ErrorBound(calibration.withoutAccuracy());
+            sentenceBound = new ReadingBound(calibration.withoutAccuracy());
         }
         PulseTrain.Pulse pulse = train.add(edge);
         if (pulse != null) {

@@ -11,8 +11,8 @@ import io.gnomon.linux.device.PtpClockTracker;
 import io.gnomon.refclock.driver.Calibration;
 import io.gnomon.refclock.driver.ClockReading;
 import io.gnomon.refclock.driver.Diagnosis;
-import io.gnomon.refclock.driver.ErrorBound;
 import io.gnomon.refclock.driver.Plausibility;
+import io.gnomon.refclock.driver.ReadingBound;
 import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.refclock.driver.Stamping;
 import io.gnomon.refclock.relay.PhcDriver.Timescale;
@@ -27,7 +27,7 @@ final class PtpClockSampler {
 
     private final String name;
     private final Timescale timescale;
-    private final ErrorBound bound;
+    private final ReadingBound bound;
     private final PtpClockTracker tracker = new PtpClockTracker();
     private Diagnosis diagnosis = Diagnosis.STARTING;
     private int jumps;
@@ -35,7 +35,7 @@ final class PtpClockSampler {
     PtpClockSampler(String name, Timescale timescale, Calibration calibration) {
         this.name = name;
         this.timescale = timescale;
-        bound = new ErrorBound(calibration);
+        bound = new ReadingBound(calibration);
     }
 
     /** @param hostOffsetNanos the host's clock minus the local one */

@@ -9,9 +9,9 @@ import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.refclock.driver.Calibration;
 import io.gnomon.refclock.driver.ClockReading;
 import io.gnomon.refclock.driver.Diagnosis;
-import io.gnomon.refclock.driver.ErrorBound;
 import io.gnomon.refclock.driver.HostTimeline;
 import io.gnomon.refclock.driver.Plausibility;
+import io.gnomon.refclock.driver.ReadingBound;
 import io.gnomon.refclock.driver.SampleInterval;
 import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.refclock.driver.Stamping;
@@ -37,7 +37,7 @@ final class Relay {
 
     private final HostClocks clocks;
     private final HostTimeline timeline;
-    private final ErrorBound bound;
+    private final ReadingBound bound;
     private final SampleInterval interval = new SampleInterval();
     private final String silence;
     private long lastSampleNanos;
@@ -51,7 +51,7 @@ final class Relay {
         this.clocks = clocks;
         this.silence = silence;
         timeline = new HostTimeline(clocks);
-        bound = new ErrorBound(calibration);
+        bound = new ReadingBound(calibration);
         lastSampleNanos = clocks.localNanos();
     }
 
@@ -126,7 +126,7 @@ final class Relay {
         Sample sample = bound.sample(reading, leap, isPulse ? PPS : GPS);
         if (sample == null) {
             refuse("the writer's time " + bound.refusal().symptom() + "; check the writer and its receiver");
-            if (bound.refusal() == ErrorBound.Refusal.OFF_PACE) {
+            if (bound.refusal() == ReadingBound.Refusal.OFF_PACE) {
                 withdraw(sink);
             }
             return;

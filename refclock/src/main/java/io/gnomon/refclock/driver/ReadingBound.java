@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * widens by its {@link Scatter}, and by whatever error the clock itself admits to.
  */
 @Internal
-public final class ErrorBound {
+public final class ReadingBound {
     /** Where nothing is known of their delay, sentences are taken to come this soon, since most do. */
     private static final double USUAL_SENTENCE_DELAY_SECONDS = 0.1;
 
@@ -81,7 +81,7 @@ public final class ErrorBound {
     private double bestStatedSeconds = Double.POSITIVE_INFINITY;
     private boolean isUsbPulse;
 
-    public ErrorBound(Calibration calibration) {
+    public ReadingBound(Calibration calibration) {
         this.calibration = calibration;
     }
 
