@@ -61,8 +61,10 @@ final class ClockUpdate {
             long now,
             long hostOffsetNanos) {
         Interval likely = majority.likely();
+        // The clock follows late sentences at the very edge of their interval, where their scatter would step it.
+        double scatterSeconds = SourceState.narrowest(majority.believed()).scatterSeconds();
         boolean isNear =
-                likely.nearestSeconds(clock.offsetNanos(now)) <= policy.steps().thresholdSeconds();
+                likely.nearestSeconds(clock.offsetNanos(now)) <= policy.steps().thresholdSeconds() + scatterSeconds;
         if (isNear && dispute != null && !majority.hasNewSample() && restraint == Restraint.GUARDED) {
             // The intervals have only grown older.
             return;

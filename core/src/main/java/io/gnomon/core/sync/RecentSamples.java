@@ -181,7 +181,7 @@ final class RecentSamples {
     }
 
     /** How far a reference clock's samples stray, whatever its driver claims. */
-    private double scatterSeconds() {
+    double scatterSeconds() {
         return JITTERS * jitterSeconds + resolution.tickSeconds();
     }
 

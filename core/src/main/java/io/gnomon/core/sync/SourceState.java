@@ -256,6 +256,11 @@ final class SourceState implements Witness {
         return suspect == null ? correctness().cover() : correctness().cover().hull(suspect);
     }
 
+    /** How far its interval moves from one sample to the next by noise alone. A server's always holds the truth. */
+    double scatterSeconds() {
+        return isNetwork() ? 0 : recent.scatterSeconds();
+    }
+
     @Nullable
     Discrepancy fromReferenceClock() {
         return fromReferenceClock;

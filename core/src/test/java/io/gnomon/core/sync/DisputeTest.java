@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.within;
 import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.SourceOptions;
+import io.gnomon.core.source.SourceRole;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -195,5 +196,17 @@ class DisputeTest {
         servers.forEach(server -> server.isSilent = false);
         rig.run(600);
         rig.assertSynchronisedWithin(0.001);
+    }
+
+    @Test
+    void theScatterOfLateSentencesIsNoGroundForAStep() {
+        Policy.Steps eager = new Policy.Steps(0.002, 0, 1000);
+        Rig rig = new Rig(new Policy(DisciplineKind.ADAPTIVE, 1, 1.5, DAY, 0.005, eager, Policy.DEFAULT.fallback()));
+        Rig.Source sentences = rig.device(SourceRole.REFERENCE_CLOCK, 0.002);
+        sentences.latencySeconds = 0.998;
+        sentences.errorSeconds = () -> -rig.random.nextDouble(0.2, 0.24);
+        rig.run(2 * HOUR);
+        rig.assertSynchronisedWithin(0.25);
+        assertThat(rig.status().steps()).isZero();
     }
 }
