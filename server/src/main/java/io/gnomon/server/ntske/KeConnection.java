@@ -147,14 +147,26 @@ final class KeConnection implements KeThread.Handler {
             return;
         }
         KeAnswer answer = progress == KeMessage.Progress.COMPLETE ? KeAnswer.to(request) : KeAnswer.BAD_REQUEST;
-        if (answer == KeAnswer.GRANT) {
-            SessionKeys keys = SessionKeys.export(connection::exportKeyingMaterial);
-            InetAddress local = ((InetSocketAddress) channel.getLocalAddress()).getAddress();
-            connection.finish(server.grant(keys, local).encode(), thread.output);
+        byte[] grant = answer == KeAnswer.GRANT ? grant(connection) : null;
+        if (grant != null) {
+            connection.finish(grant, thread.output);
             count(KeResult.GRANTED);
         } else {
-            connection.finish(answer.encodeRefusal(), thread.output);
+            connection.finish(
+                    (answer == KeAnswer.GRANT ? KeAnswer.INTERNAL_ERROR : answer).encodeRefusal(), thread.output);
             count(KeResult.REFUSED);
+        }
+    }
+
+    /** Null if that fails, which the client is owed word of (RFC 8915, section 4.1.3). */
+    private byte @Nullable [] grant(TlsConnection connection) throws IOException {
+        InetAddress local = ((InetSocketAddress) channel.getLocalAddress()).getAddress();
+        try {
+            return server.grant(SessionKeys.export(connection::exportKeyingMaterial), local)
+                    .encode();
+        } catch (SSLException | RuntimeException e) {
+            LOG.debug("Cookies could not be made", e);
+            return null;
         }
     }
 

@@ -6,7 +6,10 @@ import java.util.Locale;
 enum KeResult {
     /** Given cookies. */
     GRANTED,
-    /** Its request was malformed or too long, or asked for a protocol or an algorithm that is not offered. */
+    /**
+     * Its request was malformed or too long, or asked for a protocol or an algorithm that is not offered;
+     * or no cookies could be made.
+     */
     REFUSED,
     /** TLS failed, as when the client distrusts the certificate, or it did not ask for NTS-KE. */
     TLS_FAILED,

@@ -12,6 +12,7 @@ import io.gnomon.core.nts.CookieKeyRing;
 import io.gnomon.core.nts.CookieKeys;
 import io.gnomon.core.nts.KeGrant;
 import io.gnomon.core.nts.KeMessage;
+import io.gnomon.core.nts.SessionKeys;
 import io.gnomon.core.wire.IpAddress;
 import io.gnomon.core.wire.Leap;
 import io.gnomon.core.wire.Mode;
@@ -45,6 +46,7 @@ public final class KeFixture implements AutoCloseable {
 
     final KeServer server;
     final InetSocketAddress address;
+    volatile boolean lacksCookieKeys;
     volatile KeLimits limits = limits(64, Child.PATIENCE, _ -> true);
 
     private final SecureRandom secure = new SecureRandom();
@@ -56,9 +58,15 @@ public final class KeFixture implements AutoCloseable {
 
     KeFixture(TlsServer tls) throws IOException {
         CookieCipher cookies = new CookieCipher(() -> keys, new Keystream(secure));
-        server = new KeServer(
-                1, () -> tls, (session, _) -> new KeGrant(cookies.issue(session), null, 1123), () -> limits);
+        server = new KeServer(1, () -> tls, (session, _) -> grant(cookies, session), () -> limits);
         address = server.listen(new InetSocketAddress(LOOPBACK, 0));
+    }
+
+    private KeGrant grant(CookieCipher cookies, SessionKeys session) {
+        if (lacksCookieKeys) {
+            throw new IllegalStateException("no cookie keys");
+        }
+        return new KeGrant(cookies.issue(session), null, 1123);
     }
 
     static KeLimits limits(int maxConnections, Duration timeout, Predicate<IpAddress> isAllowed) {

@@ -224,6 +224,14 @@ class KeServerTest {
     }
 
     @Test
+    void aFailureToMakeCookiesIsAnsweredWithAnInternalError() throws IOException {
+        fixture.lacksCookieKeys = true;
+        SSLSocket socket = connect("TLSv1.3", "ntske/1");
+        socket.getOutputStream().write(KeGrant.request());
+        assertThat(response(socket)).isEqualTo("80020002000280000000");
+    }
+
+    @Test
     void aClientOverItsLimitIsClosedBeforeTlsAndSilentConnectionsAreFree() throws IOException {
         TokenBuckets.Rate twoAnHour = new TokenBuckets.Rate(Duration.ofHours(1).toNanos(), 2);
         fixture.limits = new KeLimits(64, Child.PATIENCE, _ -> true, _ -> true, twoAnHour);
