@@ -90,6 +90,20 @@ class NetworkSourcesTest {
     }
 
     @Test
+    void aRefusalIsRememberedHoweverManyDeadAddressesFollowIt() {
+        network.name("pool", 1);
+        network.serve(new Server(0, 0, 1, ReferenceId.DENY), 1);
+        configure(POOL);
+        for (int next = 256; next < 1024; next += 4) {
+            network.run(HOUR / 2);
+            network.name("pool", IntStream.range(next, next + 4).toArray());
+        }
+        network.name("pool", 1);
+        network.run(3 * HOUR);
+        assertThat(network.requestSeconds(1)).hasSize(1);
+    }
+
+    @Test
     void deadAddressesAreWorkedThroughWithinAMinute() {
         network.name("server", 1, 2, 3, 4);
         network.serve(Server.HONEST, 4);

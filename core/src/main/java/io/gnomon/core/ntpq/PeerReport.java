@@ -56,7 +56,8 @@ record PeerReport(int associationId, SourceStatus source, ClockReading now) {
     int statusWord() {
         boolean isReachable = source.reach() != 0;
         boolean isAuthenticated = source.authentication() != Authentication.NONE;
-        return CONFIGURED
+        boolean isEphemeral = mode() == Mode.SYMMETRIC_PASSIVE || mode() == BROADCAST_CLIENT_MODE;
+        return (isEphemeral ? 0 : CONFIGURED)
                 | (isAuthenticated ? AUTHENTICATION_ENABLED : 0)
                 | (isAuthenticated && isReachable ? AUTHENTIC : 0)
                 | (isReachable ? REACHABLE : 0)
@@ -76,6 +77,7 @@ record PeerReport(int associationId, SourceStatus source, ClockReading now) {
     int mode() {
         return switch (source.kind()) {
             case "peer" -> Mode.SYMMETRIC_ACTIVE;
+            case "passive-peer" -> Mode.SYMMETRIC_PASSIVE;
             case "broadcast" -> BROADCAST_CLIENT_MODE;
             default -> Mode.CLIENT;
         };

@@ -19,7 +19,11 @@ final class DroppedAddresses {
             drops.putLast(address, new Drop(nowLocalNanos, slot.health()));
         }
         if (drops.size() > CAPACITY) {
-            drops.pollFirstEntry();
+            // A refusal is forgotten only if there is nothing else to forget.
+            drops.remove(drops.keySet().stream()
+                    .filter(dropped -> !hasRefused(dropped))
+                    .findFirst()
+                    .orElse(drops.firstEntry().getKey()));
         }
     }
 

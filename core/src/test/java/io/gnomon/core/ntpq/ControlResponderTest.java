@@ -48,8 +48,10 @@ class ControlResponderTest {
         add("c", "server", "192.0.2.3", Verdict.SPARE);
         add("d", "server", "192.0.2.4", Verdict.FALSETICKER);
         add("e", "broadcast", "192.0.2.5", Verdict.NO_SELECT);
+        add("f", "passive-peer", "192.0.2.6", Verdict.SPARE);
         assertThat(hex(request(READ_STATUS, 0, "")))
-                .isEqualTo("16811234060000000000" + "0014" + "0001960000029400000393000004910000059800");
+                .isEqualTo("16811234060000000000" + "0018" + "000196000002940000039300000491000005180000061300");
+        assertThat(read(6, "hmode")).isEqualTo("hmode=2");
     }
 
     @ParameterizedTest
