@@ -12,6 +12,7 @@
 #include <linux/ptp_clock.h>
 #include <pthread.h>
 #include <stdarg.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
@@ -30,6 +31,7 @@ enum {
   STANDING_STILL,
   HOST_PULSE, /* The pulse follows the host's clock, as a simulated receiver's sentences do. */
   IN_USE,     /* It is another program's input, on channel 0. */
+  RESET,      /* As igb when its interface is restarted: the pin is off until it is enabled again. */
   PINS
 };
 
@@ -37,6 +39,7 @@ static struct card {
   int pin;
   unsigned channel;
   int pipe;
+  _Atomic int is_off;
 } cards[DESCRIPTORS];
 
 static long long now(clockid_t clock) {
@@ -48,6 +51,8 @@ static long long now(clockid_t clock) {
 static clockid_t base_clock(const struct card *card) {
   return card->pin == HOST_PULSE ? CLOCK_REALTIME : CLOCK_MONOTONIC_RAW;
 }
+
+static int refuses_one_edge(const struct card *card) { return card->pin == BOTH_EDGES || card->pin == RESET; }
 
 static struct ptp_clock_time ptp_time(long long nanos) {
   return (struct ptp_clock_time){.sec = nanos / SECOND, .nsec = nanos % SECOND};
@@ -63,12 +68,14 @@ static void send_at(const struct card *card, long long when, long long edge, uns
   long long wait = when - now(base_clock(card));
   if (wait > 0) usleep(wait / 1000 + 100);
   struct ptp_extts_event event = {.t = ptp_time(card_time(card, edge)), .index = channel};
-  if (write(card->pipe, &event, sizeof event) < 0) pthread_exit(NULL);
+  if (!card->is_off && write(card->pipe, &event, sizeof event) < 0) pthread_exit(NULL);
 }
 
 static void *pulse(void *argument) {
-  const struct card *card = argument;
-  for (long long second = now(base_clock(card)) / SECOND + 1;; second++) {
+  struct card *card = argument;
+  long long first = now(base_clock(card)) / SECOND + 1;
+  for (long long second = first;; second++) {
+    if (card->pin == RESET && second == first + 2) card->is_off = 1;
     long long rise = second * SECOND + RISE_AT;
     int is_faulty = card->pin == SECRETLY_BOTH;
     send_at(card, rise - WIDTH, rise - WIDTH, 0);
@@ -76,7 +83,7 @@ static void *pulse(void *argument) {
       send_at(card, rise + (card->pin == POLLED ? second % 6 * 50 * MILLI : 0), rise, card->channel);
     }
     if (is_faulty && second % 3 == 0) send_at(card, rise, rise, card->channel);
-    if (card->pin == BOTH_EDGES || (is_faulty && second % 5)) send_at(card, rise + WIDTH, rise + WIDTH, card->channel);
+    if (refuses_one_edge(card) || (is_faulty && second % 5)) send_at(card, rise + WIDTH, rise + WIDTH, card->channel);
   }
   return NULL;
 }
@@ -92,7 +99,9 @@ static int enable(int descriptor, const struct ptp_extts_request *request, int i
   if (request->rsv[0] || request->rsv[1] || request->flags & ~PTP_EXTTS_VALID_FLAGS || !edges) return fail(EINVAL);
   if (!(request->flags & PTP_ENABLE_FEATURE) || request->index != card->channel) return fail(EBUSY);
   if (is_strict && card->pin == SECRETLY_BOTH) return fail(ENOTTY);
-  if (is_strict && card->pin == BOTH_EDGES && edges != PTP_EXTTS_EDGES) return fail(EOPNOTSUPP);
+  if (is_strict && refuses_one_edge(card) && edges != PTP_EXTTS_EDGES) return fail(EOPNOTSUPP);
+  card->is_off = 0;
+  if (card->pipe) return 0;
   if (pipe2(ends, O_CLOEXEC) || dup2(ends[0], descriptor) < 0) return -1;
   card->pipe = ends[1];
   pthread_t thread;
@@ -122,6 +131,7 @@ int ioctl(int descriptor, unsigned long request, ...) {
     case PTP_PIN_GETFUNC:
       pin->func = pin->index == IN_USE ? PTP_PF_EXTTS : PTP_PF_NONE;
       pin->chan = 0;
+      strcpy(pin->name, pin->index == POLLED ? "SYNC_OUT" : "SDP");
       return 0;
     case PTP_PIN_SETFUNC:
       if (pin->func != PTP_PF_EXTTS || pin->chan != 1) return fail(EINVAL);

@@ -25,6 +25,7 @@ public final class PtpPin implements AutoCloseable {
     private static final int PTP_RISING_EDGE = 2;
     private static final int PTP_FALLING_EDGE = 4;
     private static final int FUNCTION_INPUT = 1;
+    private static final int EBUSY = 16;
 
     private static final int CAPS_CHANNELS = 8;
     private static final int CAPS_PINS = 20;
@@ -82,12 +83,23 @@ public final class PtpPin implements AutoCloseable {
         if (descriptor.tryControl(PTP_EXTTS_REQUEST2, request(PTP_ENABLE_FEATURE | edge))) {
             return false;
         }
-        if (descriptor.tryControl(
-                PTP_EXTTS_REQUEST2, request(PTP_ENABLE_FEATURE | PTP_RISING_EDGE | PTP_FALLING_EDGE))) {
+        if (enableBothEdges()) {
             return true;
         }
         descriptor.control(PTP_EXTTS_REQUEST, request(PTP_ENABLE_FEATURE | edge), "PTP_EXTTS_REQUEST");
         return false;
+    }
+
+    /** Returns whether the driver accepted. After {@link #enable} it restores what a reset of the card has turned off. */
+    public boolean enableBothEdges() {
+        return descriptor.tryControl(
+                PTP_EXTTS_REQUEST2, request(PTP_ENABLE_FEATURE | PTP_RISING_EDGE | PTP_FALLING_EDGE));
+    }
+
+    /** The Broadcom PHY of a Raspberry Pi CM4 accepts a request for the falling edge, and stamps the rising one. */
+    public boolean ignoresFallingEdge(int pin) {
+        return descriptor.tryControl(PTP_PIN_GETFUNC, describe(pin))
+                && buffer.getString(0).equals("SYNC_OUT");
     }
 
     /** Passes on the stamps that are waiting, oldest first, in the card's nanoseconds. Does not wait. */
@@ -128,7 +140,11 @@ public final class PtpPin implements AutoCloseable {
                 taken.set(buffer.get(JAVA_INT, PIN_CHANNEL));
             }
         }
-        int chosen = Math.min(taken.nextClearBit(0), channels - 1);
+        int chosen = taken.nextClearBit(0);
+        if (chosen >= channels) {
+            // The kernel would turn another pin off to make room.
+            throw new SystemCallException("find a free channel for pin " + pin, EBUSY);
+        }
         describe(pin).set(JAVA_INT, PIN_FUNCTION, FUNCTION_INPUT);
         buffer.set(JAVA_INT, PIN_CHANNEL, chosen);
         descriptor.control(PTP_PIN_SETFUNC, buffer, "PTP_PIN_SETFUNC");

@@ -33,6 +33,9 @@ final class CardPulses implements PulseInput {
     /** The CM4's driver looks for a stamp this often. */
     private static final int OVERDUE_MILLIS = 250;
 
+    /** An i210 forgets its pins when it is reset, as when its interface goes down. Asking again can hang a CM4. */
+    private static final long SILENCE_NANOS = 5000 * NANOS_PER_MILLI;
+
     private static final int MOST_STAMPS = 64;
     private static final int STEPS_TO_REPORT = 3;
 
@@ -46,6 +49,8 @@ final class CardPulses implements PulseInput {
     private @Nullable Card card;
     private long readingDueNanos;
     private int steps;
+    private boolean stampsBoth;
+    private long enableDueNanos;
 
     private record Card(PtpPin pin, PtpClock clock, PtpClockTracker tracker, EdgeSelector selector) {}
 
@@ -101,7 +106,12 @@ final class CardPulses implements PulseInput {
                                 ? path + " has no pin that can stamp a pulse; use a GPIO pin and /dev/pps0"
                                 : path + " has no pin " + pinNumber + "; set pin to a number below " + inputs);
             }
-            boolean stampsBoth = pin.enable(pinNumber, isClearEdge);
+            if (isClearEdge && pin.ignoresFallingEdge(pinNumber)) {
+                throw new DeviceFault(
+                        Condition.NO_PULSE,
+                        path + " stamps only the rising edge; remove edge = clear, and invert the receiver's pulse");
+            }
+            stampsBoth = pin.enable(pinNumber, isClearEdge);
             card = new Card(pin, pin.clock(), new PtpClockTracker(), new EdgeSelector(isClearEdge, stampsBoth));
             return card;
         } catch (SystemCallException | DeviceFault failure) {
@@ -117,6 +127,12 @@ final class CardPulses implements PulseInput {
                 stamps.addLast(stamp);
             }
         });
+        if (!stamps.isEmpty()) {
+            enableDueNanos = nowLocalNanos + SILENCE_NANOS;
+        } else if (stampsBoth && nowLocalNanos >= enableDueNanos) {
+            enableDueNanos = nowLocalNanos + SILENCE_NANOS;
+            open.pin().enableBothEdges();
+        }
         if (!stamps.isEmpty() || nowLocalNanos >= readingDueNanos) {
             readingDueNanos = nowLocalNanos + READING_NANOS;
             tracker.add(open.clock().read(clocks));

@@ -60,7 +60,7 @@ class StandInIT {
                 Map.of("LD_PRELOAD", folder.resolve("card.so") + " " + folder.resolve("devices.so")))) {
             String output = child.awaitSuccess();
             output.lines().filter(line -> line.contains(": error ")).forEach(System.out::println);
-            assertThat(output).contains("18 drivers agree");
+            assertThat(output).contains("20 drivers agree");
         }
     }
 
@@ -92,6 +92,11 @@ class StandInIT {
             expectOnPin("both edges", 1, 100e-6);
             expectOnPin("both edges, lost and repeated", 2, 100e-6);
             expectOnPin("stepped card", 3, 1e-3);
+            expectOnPin("a pin of a card that is reset", 7, 1e-3);
+            expectProblem(
+                    "only the rising edge",
+                    () -> new PulseDriver(
+                            new PulseOptions(CARD, true, OptionalInt.of(0)), Calibration.NONE, HostClocks.open()));
             expectProblem("stands still", () -> new PulseDriver(pin(4), Calibration.NONE, HostClocks.open()));
             expectProblem("has no pin 9", () -> new PulseDriver(pin(9), Calibration.NONE, HostClocks.open()));
             expect(
