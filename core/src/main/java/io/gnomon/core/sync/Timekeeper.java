@@ -213,8 +213,13 @@ public final class Timekeeper implements SourceRegistry {
         }
         long hostNanos = now + hostOffset.nanos();
         long aheadNanos = hostNanos - snapshot.timeNanos(now);
-        if (jumpNanos > 0 && aheadNanos > HostOffset.LEAST_JUMP_NANOS && !leaps.isAmbiguous(hostNanos)) {
-            process.suspectJump(new Interval(0, aheadNanos), now);
+        // The served time can lie beyond the proved interval, and the pause is measured from that interval.
+        Interval held = bound.at(now);
+        long servedNanos = clock.offsetNanos(now);
+        long leastNanos = aheadNanos + (held == null ? 0 : Math.max(0, servedNanos - held.highNanos()));
+        long mostNanos = aheadNanos + (held == null ? 0 : Math.max(0, servedNanos - held.lowNanos()));
+        if (jumpNanos > 0 && leastNanos > HostOffset.LEAST_JUMP_NANOS && !leaps.isAmbiguous(hostNanos)) {
+            process.suspectJump(new Interval(0, mostNanos), now);
         }
     }
 

@@ -209,4 +209,18 @@ class DisputeTest {
         rig.assertSynchronisedWithin(0.25);
         assertThat(rig.status().steps()).isZero();
     }
+
+    @Test
+    void aPauseIsCoveredInFullWhereAPreferredServerKeepsTheClockAhead() {
+        Rig rig = new Rig();
+        rig.server(0.1, new SourceOptions(6, 6, true, false, false, 0)).wrongBy(0.03);
+        rig.servers(6, 0.001, 0.001);
+        rig.run(HOUR);
+        rig.assertSynchronisedWithin(0.04);
+        assertThat(rig.errorSeconds()).isGreaterThan(0.02);
+        rig.pause(0.25);
+        rig.putHostRight();
+        rig.run(600);
+        rig.assertSynchronisedWithin(0.04);
+    }
 }
