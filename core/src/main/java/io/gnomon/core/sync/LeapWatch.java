@@ -68,7 +68,7 @@ final class LeapWatch {
         return DAY_NANOS / 2 - Math.floorMod(leaps.utcNanos(continuousNanos), DAY_NANOS / 2);
     }
 
-    private static long endOfDay(long utcNanos) {
+    static long endOfDay(long utcNanos) {
         return utcNanos - Math.floorMod(utcNanos, DAY_NANOS) + DAY_NANOS;
     }
 }

@@ -59,8 +59,10 @@ final class SampleIntake {
     /**
      * Until the served clock is near the truth, the schedule is not at the source's date, and the scale does not run
      * straight through a leap second there. So a source's samples are void once it has come to such a one.
+     *
+     * @param isFollowing otherwise announcements go unheard, so any midnight that may have a leap second counts
      */
-    boolean isVoidedByLeap(SourceState source, long now) {
+    boolean isVoidedByLeap(SourceState source, boolean isFollowing, long now) {
         if (source.role() == SourceRole.PULSE || !source.hasSamples()) {
             return false;
         }
@@ -70,6 +72,9 @@ final class SampleIntake {
             return false;
         }
         LeapSecond near = leaps.withinADayOf(utcNanos);
+        if (near.seconds() == 0 && !isFollowing && leaps.isOpen(LeapWatch.endOfDay(utcNanos))) {
+            near = new LeapSecond(LeapWatch.endOfDay(utcNanos), 1);
+        }
         return utcNanos < near.midnightNanos()
                 && (projectedNanos > near.midnightNanos() || LeapSchedule.isAmbiguous(near, projectedNanos))
                 && !near.equals(leaps.current());

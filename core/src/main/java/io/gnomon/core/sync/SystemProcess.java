@@ -167,7 +167,7 @@ final class SystemProcess {
     }
 
     private void voidIfLeapt(SourceState source, long now) {
-        if (intake.isVoidedByLeap(source, now)) {
+        if (intake.isVoidedByLeap(source, update.peer() != null, now)) {
             source.reset();
             discipline.forget(source);
         }

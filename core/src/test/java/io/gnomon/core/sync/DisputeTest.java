@@ -7,8 +7,10 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.clock.LeapSecond;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRole;
+import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -222,5 +224,21 @@ class DisputeTest {
         rig.putHostRight();
         rig.run(600);
         rig.assertSynchronisedWithin(0.04);
+    }
+
+    @Test
+    void aLeapSecondThatPassesDuringADisputeMakesNoFalsetickerOfTheFirstToTellOfIt() {
+        Rig rig = new Rig(Policy.DEFAULT, Memory.NONE, "2027-06-30T18:00:00Z", 0);
+        List<Rig.Source> servers = rig.servers(6, 0.01, 0.02, 0.03);
+        rig.run(HOUR);
+        rig.pause(2 * HOUR);
+        rig.runBlind(HOUR);
+        assertThat(rig.status().refusedSteps()).isOne();
+        rig.leap = new LeapSecond(Instant.parse("2027-07-01T00:00:00Z").getEpochSecond() * Units.NANOS_PER_SECOND, 1);
+        servers.getLast().untilSample += 20;
+        servers.getFirst().untilSample += 40;
+        rig.events.clear();
+        rig.run(3 * HOUR);
+        assertThat(rig.events(ClockEvent.FalsetickerFound.class)).isEmpty();
     }
 }
