@@ -43,6 +43,8 @@ final class Soundness {
         for (SourceRecord record : assumptions.records()) {
             if (record.endpoint != null && !counted.contains(record.endpoint) && mayLie(record.endpoint)) {
                 liars++;
+            } else if (record.endpoint != null && !counted.contains(record.endpoint) && isOrphan(record.endpoint)) {
+                honest--;
             } else if (record.endpoint != null && isHonest(record.endpoint)) {
                 widestSeconds = Math.max(widestSeconds, boundSeconds(record.endpoint));
             } else if (record.endpoint instanceof Node) {
@@ -118,6 +120,11 @@ final class Soundness {
                 && node.world.network.connects(node, server)
                 && server.stratum() < (orphanStratum > 0 ? orphanStratum : Header.UNSYNCHRONISED_STRATUM - 1)
                 && server.rootDistanceSeconds() < policy.maxDistanceSeconds();
+    }
+
+    private boolean isOrphan(Endpoint endpoint) {
+        int orphanStratum = configuration.policy().fallback().orphanStratum();
+        return endpoint instanceof NtpServer server && orphanStratum > 0 && server.stratum() >= orphanStratum;
     }
 
     private double boundSeconds(Endpoint endpoint) {

@@ -24,17 +24,19 @@ final class PulseNumbering {
     }
 
     /**
-     * The pulse's offset with the right whole seconds; empty if they are in doubt. The voters come first, so that a
-     * pulse cannot keep itself in a wrong second against them.
+     * The pulse's offset with the right whole seconds; empty if they are in doubt. The clock's own past counts only
+     * while nobody votes, so that a pulse cannot keep itself in a second that voters gave it by mistake.
      */
     OptionalLong number(long offsetNanos, double boundSeconds, long localNanos, Oscillator oscillator) {
-        OptionalLong numbered = OptionalLong.empty();
-        if (voted != null) {
-            Interval carried = ErrorBound.carry(voted, localNanos - votedLocalNanos, oscillator);
-            numbered = within(bound.allowingForJump(carried).widened(boundSeconds), offsetNanos);
-        }
-        Interval held = bound.at(localNanos);
-        return numbered.isPresent() || held == null ? numbered : within(held.widened(boundSeconds), offsetNanos);
+        Interval known = voted == null
+                ? bound.at(localNanos)
+                : bound.allowingForJump(ErrorBound.carry(voted, localNanos - votedLocalNanos, oscillator));
+        return known == null ? OptionalLong.empty() : within(known.widened(boundSeconds), offsetNanos);
+    }
+
+    /** Whether the voters leave more than one second open for the pulse. */
+    static boolean isAmbiguous(Interval pulse, Interval voted) {
+        return within(voted, pulse.middleNanos()).isEmpty();
     }
 
     /** Whether the pulse is outside the voters' interval by whole seconds alone. */

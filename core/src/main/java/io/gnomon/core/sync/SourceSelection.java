@@ -190,7 +190,9 @@ final class SourceSelection {
             if (source.fitness() != Fitness.FIT || falsetickers.contains(source)) {
                 continue;
             }
-            if (!source.votes() && PulseNumbering.isMisnumbered(source.interval(), vote.certain())) {
+            if (!source.votes()
+                    && (PulseNumbering.isMisnumbered(source.interval(), vote.certain())
+                            || PulseNumbering.isAmbiguous(source.interval(), vote.certain()))) {
                 // The second came from this clock, so the fault is not the pulse's.
                 source.reset();
                 discipline.forget(source);

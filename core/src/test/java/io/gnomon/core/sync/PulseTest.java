@@ -64,6 +64,18 @@ class PulseTest {
     }
 
     @Test
+    void aPulseDoesNotKeepASecondThatTheServersNoLongerConfirm() {
+        Rig.Source server = rig.server(0.01, 4).wrongBy(-1);
+        Rig.Source pulse = rig.device(SourceRole.PULSE, 20e-6);
+        rig.runBlind(600);
+        assertThat(pulse.verdict()).isEqualTo(Verdict.SELECTED);
+        server.wrongBy(0).boundSeconds = 1.2;
+        rig.runBlind(40);
+        rig.run(600);
+        assertThat(pulse.verdict()).isEqualTo(Verdict.NO_SECOND);
+    }
+
+    @Test
     void aPulseAloneCannotEndADoubtAboutTheSecond() {
         Rig.Source server = rig.server(0.01, 4);
         rig.device(SourceRole.PULSE, 20e-6);
