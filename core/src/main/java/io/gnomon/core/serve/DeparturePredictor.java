@@ -21,6 +21,9 @@ public final class DeparturePredictor {
 
     private static final double MARGIN = 0.93;
 
+    /** The error of a prediction grows with the time that its group takes, by about a tenth of it. */
+    private static final long LONGEST_GROUP_NANOS = 30 * NANOS_PER_MICRO;
+
     private final LeastCost first = new LeastCost(FIRST_MARGIN);
     private final LeastCost perReply = new LeastCost(MARGIN);
     private final LeastCost perSeal = new LeastCost(MARGIN);
@@ -48,6 +51,12 @@ public final class DeparturePredictor {
 
     public long departureLocalNanos(int position) {
         return readyLocalNanos() + first.nanos + position * perReply.nanos;
+    }
+
+    /** The most replies to send together, so that a slow kernel costs throughput and not accuracy. */
+    @Internal
+    public int largestGroup() {
+        return (int) (LONGEST_GROUP_NANOS / Math.max(1, perReply.nanos));
     }
 
     /** Which reply of this group should ask for a departure stamp; -1 for none. The first and the last take turns. */

@@ -69,6 +69,18 @@ class StampingTest {
     }
 
     @Test
+    void aSlowKernelGetsSmallerGroups() {
+        DeparturePredictor predictor = new DeparturePredictor();
+        assertThat(predictor.largestGroup()).isGreaterThan(GroupSize.MAX);
+        predictLastOfTen(predictor, 40, 1500);
+        assertThat(predictor.largestGroup()).isGreaterThan(GroupSize.MAX);
+        predictLastOfTen(predictor, 40, 5000);
+        assertThat(predictor.largestGroup()).isEqualTo(6);
+        predictLastOfTen(predictor, 40, 1_000_000);
+        assertThat(predictor.largestGroup()).as("it goes on learning").isEqualTo(3);
+    }
+
+    @Test
     void aLoneReplyIsStampedForTheEndOfItsSeal() {
         DeparturePredictor predictor = new DeparturePredictor();
         for (int reply = 0; reply < 20; reply++) {

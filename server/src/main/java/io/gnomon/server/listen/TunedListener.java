@@ -27,9 +27,6 @@ final class TunedListener implements Listener {
     /** Batches before the loop's other sockets and tasks get a turn. */
     private static final int BATCHES_PER_TURN = 16;
 
-    /** A reply with a seal counts as this many in a group. It saves less by sharing a call, and is less predictable. */
-    private static final int SEALED_WEIGHT = 4;
-
     private static final int DISCARD_PORT = 9;
     private static final long DRAIN_NANOS = 200 * NANOS_PER_MILLI;
 
@@ -111,7 +108,7 @@ final class TunedListener implements Listener {
         }
         responder.identify(slots, count);
         loop.groupSize.received(count);
-        int groupSize = loop.groupSize.get();
+        int groupSize = Math.min(loop.groupSize.get(), predictor.largestGroup());
         if (groupSize == 1) {
             answerSingly(count);
         } else {
@@ -142,17 +139,21 @@ final class TunedListener implements Listener {
         int index = 0;
         while (index < count) {
             int replies = 0;
-            int weight = 0;
-            for (; index < count && weight < groupSize; index++) {
-                if (answer(index)) {
-                    weight += slots[index].needsSeal() ? SEALED_WEIGHT : 1;
+            for (; index < count && replies < groupSize; index++) {
+                if (!answer(index)) {
+                    continue;
+                }
+                if (slots[index].needsSeal()) {
+                    // It would save little by sharing a call, and its seal would make the others less predictable.
+                    sendAlone(index);
+                } else {
                     group[replies++] = index;
                 }
             }
             if (replies == 1) {
                 sendAlone(group[0]);
             } else if (replies > 1) {
-                sendGroup(replies, 2 * weight > groupSize);
+                sendGroup(replies, 2 * replies > groupSize);
             }
         }
     }
@@ -182,11 +183,7 @@ final class TunedListener implements Listener {
 
     /** @param isTypical it is not the short end of a batch, from which nothing is learned */
     private void sendGroup(int replies, boolean isTypical) {
-        int seals = 0;
-        for (int position = 0; position < replies; position++) {
-            seals += slots[group[position]].needsSeal() ? 1 : 0;
-        }
-        predictor.begin(worker.clocks.localNanos(), seals);
+        predictor.begin(worker.clocks.localNanos(), 0);
         int probe = predictor.positionToProbe(replies);
         boolean awaitsStamps = false;
         for (int position = 0; position < replies; position++) {
@@ -198,8 +195,6 @@ final class TunedListener implements Listener {
         if (probe >= 0) {
             predictor.probing(
                     probe, slots[group[probe]].packet().getLong(Header.RECEIVE_TIME), worker.clocks.localNanos());
-        } else if (seals > 0) {
-            predictor.sealed(worker.clocks.localNanos());
         }
         int refused = batch.send(socket, spare);
         if (refused > 0) {
