@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.gnomon.bench.upstream.SmallNetwork.Server;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.SourceOptions;
+import io.gnomon.core.source.Verdict;
 import io.gnomon.core.status.AssociationStatus;
 import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.upstream.SourceEvent;
@@ -101,6 +102,15 @@ class NetworkSourcesTest {
         network.name("pool", 1);
         network.run(3 * HOUR);
         assertThat(network.requestSeconds(1)).hasSize(1);
+    }
+
+    @Test
+    void aServerThatHasRefusedIsNotWaitedFor() {
+        network.name("server", 1);
+        network.serve(new Server(0, 0, 1, ReferenceId.DENY), 1);
+        configure(SERVER);
+        network.run(2);
+        assertThat(network.sources.status().getFirst().estimate().verdict()).isEqualTo(Verdict.UNREACHABLE);
     }
 
     @Test

@@ -93,6 +93,9 @@ final class SourceSelection {
             majority = policy.minSources() > 1 ? null : withoutVoters(answering, pulses, held, policy);
         } else if (vote == null) {
             failure = awaited > 0 ? "waiting for the other sources to answer" : DISAGREEMENT;
+            if (awaited > 0) {
+                voters.forEach(voter -> voter.report(Verdict.WAITING));
+            }
         } else {
             lastResort = null;
             majority = around(vote, voters, pulses, answering.size(), discipline, policy, now);

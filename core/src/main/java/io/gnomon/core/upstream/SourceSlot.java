@@ -255,7 +255,7 @@ final class SourceSlot {
         due = Math.min(due, problemLog.update(problem(), isReachable(), now));
         if (isAwaited && !isReachable()) {
             long hopelessLocalNanos = problemLog.lastedLocalNanos(AWAITED_NANOS);
-            if (now >= hopelessLocalNanos || isVacated) {
+            if (now >= hopelessLocalNanos || isVacated || (running != null && running.isRefused())) {
                 stopAwaiting();
             } else {
                 due = Math.min(due, hopelessLocalNanos);

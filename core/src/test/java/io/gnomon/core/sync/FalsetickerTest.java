@@ -141,4 +141,15 @@ class FalsetickerTest {
         rig.run(2 * HOUR);
         assertThat(rig.boundSeconds()).isBetween(0.008, 0.04);
     }
+
+    @Test
+    void theFirstToAnswerIsShownAsWaitingAndNotAsLackingAgreement() {
+        Rig rig = new Rig();
+        List<Rig.Source> servers = rig.servers(6, 0.01, 0.01);
+        servers.getLast().isSilent = true;
+        rig.run(4);
+        assertThat(servers.getFirst().verdict()).isEqualTo(Verdict.WAITING);
+        rig.run(5);
+        assertThat(servers.getFirst().verdict()).isEqualTo(Verdict.SELECTED);
+    }
 }

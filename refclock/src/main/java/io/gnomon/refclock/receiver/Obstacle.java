@@ -67,6 +67,10 @@ record Obstacle(Condition condition, @Nullable String problem, boolean isSettlin
     }
 
     private static String explainNoFix(List<Satellite> inView) {
+        if (inView.isEmpty()) {
+            // Many receivers are set up to list none.
+            return "no fix, and no satellites listed; if that lasts, check the antenna, its cable and its view of the sky";
+        }
         long heard =
                 inView.stream().filter(satellite -> satellite.signalDbHz() > 0).count();
         String remedy = heard == 0

@@ -78,13 +78,10 @@ final class GnssProbeCommand implements Callable<Integer> {
                             "%s at %d baud",
                             receiver.protocol().isEmpty() ? "NMEA" : receiver.protocol(),
                             receiver.baud()));
-            line(
-                    "Satellites",
-                    String.format(
-                            Locale.ROOT,
-                            "%d in view, %d used",
-                            receiver.satellites().size(),
-                            receiver.satellitesUsed()));
+            String inView = receiver.satellites().isEmpty()
+                    ? "none listed"
+                    : receiver.satellites().size() + " in view";
+            line("Satellites", inView + ", " + receiver.satellitesUsed() + " used");
         }
         if (receiver.condition() == Condition.LOCKED && options.pulse() != null) {
             line(

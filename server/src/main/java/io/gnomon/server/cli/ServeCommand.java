@@ -146,6 +146,9 @@ final class ServeCommand implements Callable<Integer> {
             case 1 -> "1 source";
             default -> settings.sourceCount() + " sources";
         };
+        if (settings.sourceCount() > 0 && settings.hasSourceDirs()) {
+            sources += " and any in source-dirs";
+        }
         return (addresses.isEmpty() ? "no listener" : "listening on " + addresses) + ", with " + sources;
     }
 

@@ -39,7 +39,7 @@ final class ChronySelection {
                     source.values().put("require", true);
                     draft.changed(
                             source.lines().getFirst(),
-                            "plain sources cannot overrule it, but enough of them can stop it being followed");
+                            "it gets require = true, so no time is followed unless an authenticated source agrees. Plain sources cannot overrule it, but enough of them can stop it being followed");
                 }
             }
         }

@@ -209,7 +209,10 @@ public final class ReportText {
         List<String> facts = new ArrayList<>(List.of(words(receiver.condition())));
         if (!receiver.protocol().isEmpty()) {
             facts.add(receiver.protocol() + (receiver.baud() > 0 ? " at " + receiver.baud() + " baud" : ""));
-            facts.add(receiver.satellitesUsed() + " of " + receiver.satellites().size() + " satellites");
+            String inView = receiver.satellites().isEmpty()
+                    ? ""
+                    : " of " + receiver.satellites().size();
+            facts.add(receiver.satellitesUsed() + inView + " satellites");
         }
         if (!Double.isNaN(receiver.pulseJitterSeconds())) {
             facts.add("pulse jitter " + duration(receiver.pulseJitterSeconds()));
