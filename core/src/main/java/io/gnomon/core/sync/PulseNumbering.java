@@ -36,7 +36,7 @@ final class PulseNumbering {
 
     /** Whether the voters leave more than one second open for the pulse. */
     static boolean isAmbiguous(Interval pulse, Interval voted) {
-        return within(voted, pulse.middleNanos()).isEmpty();
+        return within(voted.widened(pulse.radiusSeconds()), pulse.middleNanos()).isEmpty();
     }
 
     /** Whether the pulse is outside the voters' interval by whole seconds alone. */

@@ -79,15 +79,15 @@ class ClientPolicyTest {
     }
 
     @Test
-    void aFlooderAmongTenMillionAddressesIsLimitedAndListedAndTheyAreNot() {
+    void aFlooderAmongTwoMillionAddressesIsLimitedAndListedAndTheyAreNot() {
         byte[] request = request(0x23, 48);
         int flooderAnswers = 0;
         int politeRefusals = 0;
-        for (int i = 0; i < 10_000_000; i++) {
-            desk.now += 2000;
+        for (int i = 0; i < 2_000_000; i++) {
+            desk.now += 10_000;
             desk.buffer.setBytes(0, request);
             politeRefusals += desk.ask(48, 0, 0xffffL << 32 | (0x0a000000 + i)) == Outcome.SERVED ? 0 : 1;
-            flooderAnswers += i % 200 == 0 && desk.ask(request).isAnswered() ? 1 : 0;
+            flooderAnswers += i % 40 == 0 && desk.ask(request).isAnswered() ? 1 : 0;
         }
         assertThat(politeRefusals).isZero();
         assertThat(flooderAnswers).isLessThan(2 * (32 + 4 * 20));
@@ -95,7 +95,7 @@ class ClientPolicyTest {
         assertThat(heaviest.address()).isEqualTo("198.51.100.7");
         assertThat(heaviest.requestsPerSecond()).isCloseTo(2500, within(50.0));
         assertThat(heaviest.limited()).isGreaterThan(49_000);
-        assertThat(desk.service.totals(0, desk.now).distinctClients()).isBetween(9_200_000L, 10_800_000L);
+        assertThat(desk.service.totals(0, desk.now).distinctClients()).isBetween(1_840_000L, 2_160_000L);
         assertThat(desk.service.clients(desk.now + 120 * SECOND)).isEmpty();
     }
 

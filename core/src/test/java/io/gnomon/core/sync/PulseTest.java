@@ -1,5 +1,6 @@
 package io.gnomon.core.sync;
 
+import io.gnomon.core.discipline.Interval;
 import static io.gnomon.core.sync.Rig.DAY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -73,6 +74,13 @@ class PulseTest {
         rig.runBlind(40);
         rig.run(600);
         assertThat(pulse.verdict()).isEqualTo(Verdict.NO_SECOND);
+    }
+
+    @Test
+    void aSecondFitsIfAnyPartOfThePulsesIntervalDoes() {
+        Interval voted = new Interval(0, Units.NANOS_PER_SECOND);
+        assertThat(PulseNumbering.isAmbiguous(Interval.around(-100_000, 0.001), voted)).isTrue();
+        assertThat(PulseNumbering.isAmbiguous(Interval.around(-2_000_000, 0.001), voted)).isFalse();
     }
 
     @Test
