@@ -31,6 +31,21 @@ final class MannersCheck {
         long localNanos;
     }
 
+    /** What the budget of one address depends on. */
+    private record Terms(int minPoll, boolean isPeer, boolean isServer) {
+        static Terms of(List<SourceSpec> asking) {
+            int minPoll = SourceOptions.HIGHEST_POLL;
+            boolean isPeer = false;
+            boolean isServer = false;
+            for (SourceSpec source : asking) {
+                minPoll = Math.min(minPoll, source.options().minPoll());
+                isPeer |= source.kind() == SourceSpec.Kind.PEER;
+                isServer |= source.kind() != SourceSpec.Kind.PEER;
+            }
+            return new Terms(minPoll, isPeer, isServer);
+        }
+    }
+
     private final Node node;
     private final Map<InetAddress, Bucket> buckets = new HashMap<>();
     private final Map<InetAddress, Set<String>> names = new HashMap<>();
@@ -45,16 +60,12 @@ final class MannersCheck {
     }
 
     void configure(Configuration configuration) {
-        // The budget is stated in terms of min-poll, so another one starts it afresh.
-        Map<InetAddress, Integer> minPolls = new HashMap<>();
-        buckets.keySet().forEach(address -> minPolls.put(address, minPollOf(sourcesOf(address))));
+        // The budget is stated for a min-poll and a kind of source, so others start it afresh.
+        Map<InetAddress, Terms> before = new HashMap<>();
+        buckets.keySet().forEach(address -> before.put(address, Terms.of(sourcesOf(address))));
         sources = configuration.sources();
         askers.clear();
-        minPolls.forEach((address, minPoll) -> {
-            if (minPoll != minPollOf(sourcesOf(address))) {
-                buckets.remove(address);
-            }
-        });
+        buckets.keySet().removeIf(address -> !Terms.of(sourcesOf(address)).equals(before.get(address)));
         excuse();
     }
 
@@ -117,24 +128,11 @@ final class MannersCheck {
                 .toList();
     }
 
-    private static int minPollOf(List<SourceSpec> asking) {
-        int minPoll = SourceOptions.HIGHEST_POLL;
-        for (SourceSpec source : asking) {
-            minPoll = Math.min(minPoll, source.options().minPoll());
-        }
-        return minPoll;
-    }
-
     private void refill(Bucket bucket, List<SourceSpec> asking) {
         long now = node.machine.localNanos();
-        boolean isPeer = false;
-        boolean isServer = false;
-        for (SourceSpec source : asking) {
-            isPeer |= source.kind() == SourceSpec.Kind.PEER;
-            isServer |= source.kind() != SourceSpec.Kind.PEER;
-        }
-        int kinds = isPeer && isServer ? 2 : 1;
-        double earned = kinds * PER_POLL * nanosToSeconds(now - bucket.localNanos) / Math.scalb(1.0, minPollOf(asking));
+        Terms terms = Terms.of(asking);
+        int kinds = terms.isPeer() && terms.isServer() ? 2 : 1;
+        double earned = kinds * PER_POLL * nanosToSeconds(now - bucket.localNanos) / Math.scalb(1.0, terms.minPoll());
         bucket.tokens = Math.min(kinds * BURST, bucket.tokens + earned);
         bucket.localNanos = now;
     }

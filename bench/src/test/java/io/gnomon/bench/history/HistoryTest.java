@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** That the simulator itself works. CI runs many more seeds, with bench/histories. */
 class HistoryTest {
@@ -30,5 +32,12 @@ class HistoryTest {
                 .isEqualTo(traced.digest())
                 .isNotEqualTo(History.run(3, null).digest());
         assertThat(plain.latest()).isEqualTo(traced.latest()).isSubsetOf(trace);
+    }
+
+    /** Each of these found a fault that has no shorter test. A change to what a seed draws makes them ordinary seeds. */
+    @ParameterizedTest
+    @ValueSource(longs = {5007298})
+    void aHistoryThatOnceFailedPasses(long seed) {
+        assertThat(History.run(seed, null).failure()).isNull();
     }
 }

@@ -84,8 +84,7 @@ final class ClockUpdate {
             discipline.stepped(estimateOf(majority), now);
             steering = discipline.steer(majority.believed(), likely, now);
         }
-        Interval reach = likely.widened(reachSeconds(policy));
-        long targetNanos = Math.clamp(steering.offsetNanos(), reach.lowNanos(), reach.highNanos());
+        long targetNanos = withinReach(steering.offsetNanos(), majority, policy);
         double frequency = discipline.oscillator().frequency();
         if (mustStep) {
             if (clock.hasBeenServed() || lastSync == null) {
@@ -114,6 +113,22 @@ final class ClockUpdate {
     /** The discipline is new, and must be told where the clock is. */
     void resetDiscipline() {
         isDisciplineSet = false;
+    }
+
+    /** The majority's interval has widened with age, so this also heeds where the sharpest member's next sample will be. */
+    private static long withinReach(long offsetNanos, Truechimers majority, Policy policy) {
+        Correctness sharpest = majority.members().getFirst().correctness();
+        for (SourceState member : majority.members()) {
+            Correctness other = member.correctness();
+            sharpest = other.sampleBoundSeconds() < sharpest.sampleBoundSeconds() ? other : sharpest;
+        }
+        Interval expected =
+                Interval.around(sharpest.offsetNanos(), sharpest.sampleBoundSeconds() + reachSeconds(policy));
+        Interval reach = majority.likely().widened(reachSeconds(policy));
+        return Math.clamp(
+                Math.clamp(offsetNanos, expected.lowNanos(), expected.highNanos()),
+                reach.lowNanos(),
+                reach.highNanos());
     }
 
     /** The estimate of the source with the narrowest interval, as far as the majority allows it. */

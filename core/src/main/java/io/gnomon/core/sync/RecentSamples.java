@@ -21,6 +21,9 @@ final class RecentSamples {
     private static final int JITTER_MEMORY = 32;
     private static final double LEAST_JITTER_SECONDS = 1e-9;
 
+    /** Enough to make a clock too distant. A few jumps of hours would otherwise shut it out for hundreds of samples. */
+    private static final double MOST_JITTER_SECONDS = 0.5;
+
     /** The fastest change of frequency that a reference clock's newest sample is given credit for. */
     private static final double SUDDEN_FREQUENCY = 100e-6;
 
@@ -226,7 +229,7 @@ final class RecentSamples {
     }
 
     private void learnJitter(Measurement earlier, Measurement later, Oscillator oscillator) {
-        double change = Math.abs(changeSeconds(earlier, later, oscillator));
+        double change = Math.min(Math.abs(changeSeconds(earlier, later, oscillator)), MOST_JITTER_SECONDS);
         if (changes >= CAPACITY) {
             change = Math.min(change, JITTERS * jitterSeconds + later.dispersionSeconds() + LEAST_JITTER_SECONDS);
         }

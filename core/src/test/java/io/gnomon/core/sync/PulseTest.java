@@ -1,12 +1,12 @@
 package io.gnomon.core.sync;
 
-import io.gnomon.core.discipline.Interval;
 import static io.gnomon.core.sync.Rig.DAY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.source.Verdict;
 import org.junit.jupiter.api.Test;
@@ -79,8 +79,22 @@ class PulseTest {
     @Test
     void aSecondFitsIfAnyPartOfThePulsesIntervalDoes() {
         Interval voted = new Interval(0, Units.NANOS_PER_SECOND);
-        assertThat(PulseNumbering.isAmbiguous(Interval.around(-100_000, 0.001), voted)).isTrue();
-        assertThat(PulseNumbering.isAmbiguous(Interval.around(-2_000_000, 0.001), voted)).isFalse();
+        assertThat(PulseNumbering.isAmbiguous(Interval.around(-100_000, 0.001), voted))
+                .isTrue();
+        assertThat(PulseNumbering.isAmbiguous(Interval.around(-2_000_000, 0.001), voted))
+                .isFalse();
+    }
+
+    @Test
+    void aFewHugeJumpsAtTheStartDoNotShutAClockOutForLong() {
+        Rig.Source clock = rig.device(SourceRole.REFERENCE_CLOCK, 20e-6);
+        for (double seconds : new double[] {0, 3000, 9000, 500}) {
+            clock.wrongBy(seconds);
+            rig.runBlind(1);
+        }
+        clock.wrongBy(0);
+        rig.runBlind(60);
+        assertThat(clock.verdict()).isEqualTo(Verdict.SELECTED);
     }
 
     @Test
