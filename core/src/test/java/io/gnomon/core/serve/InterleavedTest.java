@@ -51,6 +51,7 @@ class InterleavedTest {
         long origin = enter().receiveTime();
         assertThat(ask(desk, origin, 21, 30).originTime()).isEqualTo(21);
         assertThat(ask(desk, origin, 21, 40).originTime()).isEqualTo(40);
+        assertThat(desk.service.totals(0, desk.now).interleaved()).isOne();
     }
 
     @Test

@@ -35,6 +35,7 @@ import java.nio.file.Files;
 import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -314,5 +315,14 @@ class ResponderTest {
             allocated = threads.getCurrentThreadAllocatedBytes() - before;
         }
         assertThat(allocated).as("bytes for 200,000 requests").isLessThan(20_000);
+    }
+
+    @Test
+    void requestsAreCountedByVersion() {
+        Desk counting = new Desk();
+        for (int flags : new int[] {0x23, 0x23, 0x1b}) {
+            counting.ask(Desk.request(flags, 48));
+        }
+        assertThat(counting.service.totals(0, counting.now).byVersion()).isEqualTo(Map.of(1, 0L, 2, 0L, 3, 1L, 4, 2L));
     }
 }

@@ -81,11 +81,22 @@ class StampingTest {
     }
 
     @Test
+    void theFirstReplyOfAGroupIsStampedForMostOfWhatItsProbesTook() {
+        DeparturePredictor predictor = new DeparturePredictor();
+        for (int group = 1; group <= 20; group++) {
+            predictor.begin(HOST, 0);
+            predictor.probing(0, group, HOST);
+            predictor.departed(group, HOST + 2000);
+        }
+        assertThat(predictor.departureLocalNanos(0) - HOST).isBetween(1000L, 2000L);
+    }
+
+    @Test
     void aLoneReplyIsStampedForTheEndOfItsSeal() {
         DeparturePredictor predictor = new DeparturePredictor();
         for (int reply = 0; reply < 20; reply++) {
-            predictor.begin(0, 1);
-            predictor.sealed(1000 + reply);
+            predictor.begin(3000, 1);
+            predictor.sealed(4000 + reply);
         }
         predictor.begin(5000, 1);
         assertThat(predictor.readyLocalNanos()).isBetween(5900L, 6000L);
@@ -95,10 +106,10 @@ class StampingTest {
 
     private static long predictLastOfTen(DeparturePredictor predictor, int groups, long nanosEach) {
         for (int group = 0; group < groups; group++) {
-            predictor.begin(0, 0);
-            predictor.sent(10, 10 * nanosEach);
+            predictor.begin(HOST, 0);
+            predictor.sent(10, HOST + 10 * nanosEach);
         }
-        return predictor.departureLocalNanos(9);
+        return predictor.departureLocalNanos(9) - HOST;
     }
 
     @Test

@@ -212,16 +212,21 @@ class DisputeTest {
         assertThat(rig.status().steps()).isZero();
     }
 
-    @Test
-    void aPauseIsCoveredInFullWhereAPreferredServerKeepsTheClockAhead() {
+    @ParameterizedTest
+    @ValueSource(doubles = {0.25, 0.02})
+    void aPauseIsCoveredInFullWhereAPreferredServerKeepsTheClockAhead(double seconds) {
         Rig rig = new Rig();
+        rig.frequencyError = 0;
+        rig.putHostRight();
         rig.server(0.1, new SourceOptions(6, 6, true, false, false, 0)).wrongBy(0.03);
         rig.servers(6, 0.001, 0.001);
         rig.run(HOUR);
         rig.assertSynchronisedWithin(0.04);
         assertThat(rig.errorSeconds()).isGreaterThan(0.02);
-        rig.pause(0.25);
+        rig.pause(seconds);
         rig.putHostRight();
+        rig.run(1);
+        assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
         rig.run(600);
         rig.assertSynchronisedWithin(0.04);
     }

@@ -63,4 +63,14 @@ class FrequencyBoundTest {
         }
         assertThat(toleranceAround(30e-6)).isBetween(15e-6, 20e-6);
     }
+
+    @Test
+    void aPoorerMeasurementDoesNotDisplaceARecentOne() {
+        measure(100 * DAY, 0, 0.001);
+        measure(100 * DAY + 1000, 0, 0.001);
+        bound.forgetOffsets();
+        measure(100 * DAY + 2000, 0, 0.05);
+        measure(100 * DAY + 3000, 0, 0.05);
+        assertThat(toleranceAround(0)).isCloseTo(17e-6, within(1e-9));
+    }
 }

@@ -71,6 +71,12 @@ class PulseTest {
         rig.runBlind(600);
         assertThat(pulse.verdict()).isEqualTo(Verdict.SELECTED);
         server.wrongBy(0).boundSeconds = 1.2;
+        while (pulse.verdict() == Verdict.SELECTED) {
+            rig.runBlind(1);
+        }
+        assertThat(pulse.feed.estimate(rig.localNanos).offsetSeconds())
+                .as("of samples in the old second")
+                .isNaN();
         rig.runBlind(40);
         rig.run(600);
         assertThat(pulse.verdict()).isEqualTo(Verdict.NO_SECOND);
@@ -116,13 +122,13 @@ class PulseTest {
         Resolution staircase = new Resolution();
         Resolution late = new Resolution();
         for (int second = 1; second < 1000; second++) {
-            long now = second * Units.NANOS_PER_SECOND;
+            long now = (DAY + second) * Units.NANOS_PER_SECOND;
             staircase.add(second % 100 == 0 ? 0.004 : 1e-7, now);
             late.add(second % 100 == 0 ? 0.004 : second % 100 == 3 ? -0.004 : 1e-7, now);
         }
         assertThat(staircase.tickSeconds()).isEqualTo(0.004);
         assertThat(late.tickSeconds()).isZero();
-        staircase.add(0, DAY * Units.NANOS_PER_SECOND);
+        staircase.add(0, 2L * DAY * Units.NANOS_PER_SECOND);
         assertThat(staircase.tickSeconds()).isZero();
     }
 }

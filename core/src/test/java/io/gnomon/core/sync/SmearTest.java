@@ -75,6 +75,16 @@ class SmearTest {
     }
 
     @Test
+    void aSmearIsSeenAtMidnightByTheLeapThatIsNotMade() throws Exception {
+        Rig rig = leaping("2027-12-31T23:50:00.25Z", 1);
+        smear(rig, rig.servers(6, 0.004), -DAY / 2.0, DAY / 2.0);
+        rig.run(590);
+        assertThat(rig.events(ClockEvent.SmearSuspected.class)).noneMatch(ClockEvent.SmearSuspected::isSeen);
+        rig.run(200);
+        assertThat(rig.events(ClockEvent.SmearSuspected.class)).anyMatch(ClockEvent.SmearSuspected::isSeen);
+    }
+
+    @Test
     void oneSmearingServerAmongOthersCostsNoAccuracy() throws Exception {
         Rig rig = leaping("2027-12-31T10:00:00.25Z", 1);
         smear(rig, rig.servers(8, 0.0002), -DAY / 2.0, DAY / 2.0);
