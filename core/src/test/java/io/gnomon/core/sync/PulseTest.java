@@ -104,6 +104,15 @@ class PulseTest {
     }
 
     @Test
+    void twoPulsesThatDifferHaveOnlyTheBoundOfTheServers() {
+        rig.servers(4, 0.04, 0.04, 0.04);
+        rig.device(SourceRole.PULSE, 20e-6).wrongBy(0.002);
+        rig.device(SourceRole.PULSE, 30e-6).wrongBy(0.003);
+        rig.run(600);
+        assertThat(rig.boundSeconds()).isGreaterThan(0.02);
+    }
+
+    @Test
     void aPulseAloneCannotEndADoubtAboutTheSecond() {
         Rig.Source server = rig.server(0.01, 4);
         rig.device(SourceRole.PULSE, 20e-6);

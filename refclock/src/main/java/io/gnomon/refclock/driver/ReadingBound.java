@@ -69,11 +69,13 @@ public final class ReadingBound {
         }
     }
 
+    private record Seen(long localNanos, long timeNanos) {}
+
     private final Calibration calibration;
     private final Scatter scatter = new Scatter();
     private final LatencyEvidence evidence = new LatencyEvidence(scatter);
     private @Nullable ClockReading last;
-    private @Nullable ClockReading lastSeen;
+    private @Nullable Seen lastSeen;
     private Refusal refusal = Refusal.OUTLIER;
     private boolean wasOutlier;
     private double shiftSeconds;
@@ -116,6 +118,11 @@ public final class ReadingBound {
                         referenceId);
     }
 
+    /** Takes note of a time that the driver could make no reading of, so that a repeat of it is not passed on. */
+    public void notice(long localNanos, long timeNanos) {
+        lastSeen = new Seen(localNanos, timeNanos);
+    }
+
     /** Of the last reading that gave no sample. */
     public Refusal refusal() {
         return refusal;
@@ -142,8 +149,8 @@ public final class ReadingBound {
 
     /** Compares with the very last reading, even one that was refused or came before a restart. */
     private boolean standsStill(ClockReading reading) {
-        ClockReading previous = lastSeen;
-        lastSeen = reading;
+        Seen previous = lastSeen;
+        notice(reading.localNanos(), reading.timeNanos());
         return previous != null
                 && Math.abs(reading.timeNanos() - previous.timeNanos())
                         <= Math.abs(reading.localNanos() - previous.localNanos()) / 100;

@@ -78,6 +78,7 @@ final class Relay {
             refuse("the writer's date is impossible, as after a week rollover; update it, or use a gnss source");
             withdraw(sink);
         } else if (stamp == null) {
+            bound.notice(clocks.localNanos(), comparison.timeNanos());
             refuse("the samples are over 4 s old, or ahead of the host's clock; check the writer");
         } else {
             interval.add(stamp.localNanos());
