@@ -108,7 +108,7 @@ class PulseTest {
         rig.servers(4, 0.04, 0.04, 0.04);
         rig.device(SourceRole.PULSE, 20e-6).wrongBy(0.002);
         rig.device(SourceRole.PULSE, 30e-6).wrongBy(0.003);
-        rig.run(600);
+        rig.runBlind(600);
         assertThat(rig.boundSeconds()).isGreaterThan(0.02);
     }
 
