@@ -57,7 +57,7 @@ class ReportTextTest {
         assertThat(ReportText.sources(sources)).isEqualTo("""
                 SOURCE           AUTH  STRATUM  REACH      POLL  LAST   OFFSET    DELAY  JITTER  USE
                 /dev/ttyS0       -           0    8/8       1 s   1 s  +200 ns        0  310 ns  the best source
-                  locked, NMEA at 9600 baud, 0 of 0 satellites, pulse jitter 310 ns, 2 stray and 0 missed pulses, serial delay 42 ms
+                  locked, NMEA at 9600 baud, 0 satellites, pulse jitter 310 ns, 2 stray and 0 missed pulses, serial delay 42 ms
                 ntp.example.org  nts         2    7/8  17.1 min  21 s  -310 ms  12.4 ms   90 us  disagrees with the majority
                   at 192.0.2.1:123
                 lost             -           -    0/8      64 s     -        -        -       -  gives no usable time
