@@ -34,8 +34,10 @@
     <test.jvm.options>--enable-native-access=ALL-UNNAMED --add-opens=java.base/com.sun.crypto.provider=ALL-UNNAMED -XX:+UseSerialGC -Dgnomon.root="${gnomon.root}"</test.jvm.options>
     <!-- Few tests run for long enough to repay the optimising compiler. -->
     <test.compiler>-XX:TieredStopAtLevel=1</test.compiler>
+    <!-- More only in the modules that all others wait for. -->
+    <unit.test.forks>1</unit.test.forks>
     <!-- Integration tests mostly wait. -->
-    <test.forks>5</test.forks>
+    <test.forks>7</test.forks>
     <error-prone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -Xep:MissingSummary:OFF</error-prone>
   </properties>
 
@@ -220,6 +222,7 @@
           <configuration>
             <jvm>${gnomon.root}/tools/isolated-jvm/bin/java</jvm>
             <argLine>${test.jvm.options} ${test.compiler}</argLine>
+            <forkCount>${unit.test.forks}</forkCount>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           </configuration>
         </plugin>

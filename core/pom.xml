@@ -12,6 +12,10 @@
   <artifactId>gnomon-core</artifactId>
   <description>The protocol and the timekeeping, free of I/O, threads and clock reads.</description>
 
+  <properties>
+    <unit.test.forks>2</unit.test.forks>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.netty</groupId>

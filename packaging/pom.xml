@@ -16,6 +16,7 @@
     <!-- -Darchives=none leaves only the tree in target/gnomon. -->
     <archives>tarball deb</archives>
     <left.out>**/CloneIT.java</left.out>
+    <skipITs>true</skipITs>
     <maven.build.timestamp.format>HHmmssSSS</maven.build.timestamp.format>
   </properties>
 
@@ -92,10 +93,18 @@
 
   <profiles>
     <profile>
+      <!-- For CI, and for a change to what is shipped: the archives, the image and the deployments take two minutes. -->
+      <id>packaging</id>
+      <properties>
+        <skipITs>false</skipITs>
+      </properties>
+    </profile>
+    <profile>
       <!-- For CI, since it builds everything a second time, and from the last commit rather than the working tree. -->
       <id>clone</id>
       <properties>
         <left.out>nothing</left.out>
+        <skipITs>false</skipITs>
       </properties>
     </profile>
     <profile>

@@ -12,6 +12,10 @@
   <artifactId>gnomon-server</artifactId>
   <description>Settings, the command line, the listeners and the control loop.</description>
 
+  <properties>
+    <unit.test.forks>2</unit.test.forks>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.gnomon</groupId>

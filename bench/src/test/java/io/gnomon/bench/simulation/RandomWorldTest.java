@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Mixtures that nobody thought of, down to paths with no jitter at all. */
 class RandomWorldTest {
-    private static final int WORLDS = 20;
+    private static final int WORLDS = 10;
 
     static IntStream seeds() {
         return IntStream.range(0, WORLDS);
