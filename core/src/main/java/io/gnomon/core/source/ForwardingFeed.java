@@ -37,6 +37,11 @@ public abstract class ForwardingFeed implements SourceFeed {
     }
 
     @Override
+    public boolean isOrphan() {
+        return feed.isOrphan();
+    }
+
+    @Override
     public boolean isTruechimer() {
         return feed.isTruechimer();
     }

@@ -23,6 +23,11 @@ public interface SourceFeed {
         return false;
     }
 
+    /** It is at the orphan stratum or above, so it has no vote. */
+    default boolean isOrphan() {
+        return false;
+    }
+
     /** It agrees with the current majority. */
     default boolean isTruechimer() {
         return false;

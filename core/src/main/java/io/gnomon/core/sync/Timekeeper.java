@@ -318,6 +318,11 @@ public final class Timekeeper implements SourceRegistry {
         }
 
         @Override
+        public boolean isOrphan() {
+            return source.fitness() == Fitness.ORPHAN;
+        }
+
+        @Override
         public boolean isTruechimer() {
             Truechimers followed = process.followed();
             return followed != null && followed.members().contains(source);

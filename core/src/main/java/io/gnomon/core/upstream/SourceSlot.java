@@ -242,7 +242,8 @@ final class SourceSlot {
         long now = scheduler.nowLocalNanos();
         long due = running != null && running.isRefused() ? Alarm.NEVER : authentication.renewIfDue();
         if (running != null) {
-            if (!feed.isRejected()) {
+            // An orphan that is named is a fellow member, but a pool may have a server with real time to give.
+            if (!feed.isRejected() && !(spec.kind() == SourceSpec.Kind.POOL && feed.isOrphan())) {
                 lastUnrejectedPoll = running.polls();
                 lastUsablePoll =
                         isReachable() && running.association().misses() == 0 ? running.polls() : lastUsablePoll;
