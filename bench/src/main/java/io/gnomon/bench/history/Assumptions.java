@@ -13,11 +13,13 @@ import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides whether the assumptions of gnomon's claim hold for one process. It judges each sample by the true time.
@@ -51,7 +53,10 @@ final class Assumptions {
     /** Honest sources that lying ones have outvoted. gnomon cannot tell them from the liars until others agree. */
     private final Set<String> wronged = new HashSet<>();
 
-    private final List<String> justOutvoted = new ArrayList<>();
+    /** Since the last review, each with whether it was lying at that moment. */
+    private final Map<SourceRecord, Boolean> justOutvoted = new LinkedHashMap<>();
+
+    private boolean hasSelected;
     private boolean areSourcesWrong;
     private boolean hasClockStopped;
     private boolean wasEverBroken;
@@ -94,7 +99,15 @@ final class Assumptions {
     }
 
     void outvoted(String name) {
-        justOutvoted.add(name);
+        for (SourceRecord record : records) {
+            if (record.name.equals(name) && record.samples > 0) {
+                justOutvoted.put(record, record.isLying());
+            }
+        }
+    }
+
+    void selected() {
+        hasSelected = true;
     }
 
     /** An operator who forces a step vouches for the sources, whatever is known against them. */
@@ -128,6 +141,9 @@ final class Assumptions {
             node.world.journal.note(node, "has been shown the pause by its host's clock");
         }
         isHostPutRight = false;
+        if (hasSelected || !justOutvoted.isEmpty()) {
+            review(null);
+        }
     }
 
     void eachSecond() {
@@ -220,8 +236,9 @@ final class Assumptions {
                 : isUndisturbed && !isAcrossLeap && endpoint.hasBeenHonestFor(EXCHANGE_SECONDS);
     }
 
-    /** Call when gnomon has acted on a sample. */
-    void review(SourceRecord sampled) {
+    /** Call when gnomon has acted on a sample, or with null when it has decided something without one. */
+    void review(@Nullable SourceRecord sampled) {
+        hasSelected = false;
         boolean wasHolding = hold();
         boolean isAnyLying = false;
         for (SourceRecord record : records) {
@@ -236,11 +253,11 @@ final class Assumptions {
             reviewSources(answering, sampled, now);
             isLeapAnnounced = isLeapDay ? isLeapAnnouncedBy(answering, now) : isLeapAnnounced;
         }
-        for (SourceRecord record : records) {
-            if (justOutvoted.contains(record.name) && !record.isLying() && wasHolding && hold()) {
+        justOutvoted.forEach((record, wasLying) -> {
+            if (!wasLying && wasHolding && hold()) {
                 throw new Violation("selection", node, "has outvoted %s, which is honest", record.name);
             }
-        }
+        });
         justOutvoted.clear();
         if (wasHolding != hold()) {
             node.world.journal.note(node, hold() ? "is bound by its claim again" : "is excused: too many sources lie");
@@ -248,10 +265,7 @@ final class Assumptions {
     }
 
     private void noteOutvoted() {
-        for (SourceRecord record : records) {
-            if (!justOutvoted.contains(record.name)) {
-                continue;
-            }
+        for (SourceRecord record : justOutvoted.keySet()) {
             if (Math.abs(record.errorSeconds) <= record.boundSeconds) {
                 wronged.add(record.identity);
             } else if (hold() && Math.abs(record.errorSeconds) > 2 * record.boundSeconds) {
@@ -265,7 +279,7 @@ final class Assumptions {
         }
     }
 
-    private void reviewSources(List<SourceRecord> answering, SourceRecord sampled, long now) {
+    private void reviewSources(List<SourceRecord> answering, @Nullable SourceRecord sampled, long now) {
         int honest = 0;
         int liars = 0;
         boolean isAnyLiarUnknown = false;

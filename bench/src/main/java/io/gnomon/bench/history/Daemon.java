@@ -63,6 +63,8 @@ final class Daemon {
         node.world.journal.note(node, event);
         if (event instanceof ClockEvent.FalsetickerFound found) {
             assumptions.outvoted(found.name());
+        } else if (event instanceof ClockEvent.SourceSelected) {
+            assumptions.selected();
         } else if (event instanceof ClockEvent.Stepped stepped) {
             continuity.stepped(stepped);
         }

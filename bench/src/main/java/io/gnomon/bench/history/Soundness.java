@@ -4,6 +4,7 @@ import io.gnomon.core.sync.Policy;
 import io.gnomon.core.upstream.SourceSpec;
 import io.gnomon.core.wire.Header;
 import java.net.InetAddress;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.Set;
 
@@ -38,7 +39,10 @@ final class Soundness {
     }
 
     private void judge(Assumptions assumptions) {
-        configuration.sources().forEach(this::count);
+        // A pool passes over an address that is a source already, even one that is only watched.
+        configuration.sources().stream()
+                .sorted(Comparator.comparing(source -> source.kind() == SourceSpec.Kind.POOL))
+                .forEach(this::count);
         // A source stays with an address that its name no longer has, for as long as that answers.
         for (SourceRecord record : assumptions.records()) {
             if (record.endpoint != null && !counted.contains(record.endpoint) && mayLie(record.endpoint)) {
