@@ -147,10 +147,11 @@ final class SourceSelection {
             return false;
         }
         // If a source in good standing has left the rest, and makes a majority with them, they were only the first.
+        // One that is vague enough to agree with both sides has left nobody.
         Vote ofAll = Vote.among(answering, 0);
         boolean isOverturned = ofAll != null
                 && (vote == null || !vote.certain().overlaps(ofAll.certain()))
-                && voters.stream().anyMatch(ofAll::allows);
+                && voters.stream().anyMatch(voter -> ofAll.allows(voter) && (vote == null || !vote.allows(voter)));
         for (SourceState source : answering) {
             if (ofAll != null && isOverturned && ofAll.allows(source)) {
                 falsetickers.remove(source);

@@ -152,4 +152,22 @@ class FalsetickerTest {
         rig.run(5);
         assertThat(servers.getFirst().verdict()).isEqualTo(Verdict.SELECTED);
     }
+
+    @Test
+    void aServerThatIsVagueEnoughToAgreeWithBothSidesDoesNotBringLiarsBack() {
+        Rig rig = new Rig();
+        Rig.Source honest = rig.server(0.002, 6);
+        Rig.Source leaving = rig.server(0.002, 6);
+        rig.server(0.4, 6);
+        rig.run(600);
+        Rig.Source first = rig.server(0.002, 6).wrongBy(0.1);
+        rig.run(600);
+        Rig.Source second = rig.server(0.002, 6).wrongBy(0.1);
+        rig.run(600);
+        leaving.remove();
+        rig.run(600);
+        rig.assertSynchronisedWithin(0.01);
+        assertThat(List.of(honest.verdict(), first.verdict(), second.verdict()))
+                .containsExactly(Verdict.SELECTED, Verdict.FALSETICKER, Verdict.FALSETICKER);
+    }
 }
