@@ -31,9 +31,6 @@ public final class Listeners implements AutoCloseable {
     /** Leaves a worker two thirds of a shared core. More would starve HTTP and NTS-KE on a host that is busy anyway. */
     private static final int NICE_AFTER_START = 3;
 
-    /** Leaves a worker nine tenths. What is still to be compiled makes it little faster, and can wait. */
-    private static final int COMPILER_NICE = 10;
-
     private final ListenSettings settings;
     private final Transport transport;
     private final Service service;
@@ -63,7 +60,6 @@ public final class Listeners implements AutoCloseable {
         boolean warmsUp = WarmUp.IS_WANTED && transport == Transport.TUNED && !endpoints.isEmpty();
         if (warmsUp) {
             WarmUp.run(service, authenticators.get(), hardware.newConverter());
-            ThreadPriority.lowerCompilers(COMPILER_NICE);
         }
         Bindings opened =
                 new Bindings(new Workers(settings, transport, service, clock, forwarder, hardware, authenticators));

@@ -53,7 +53,7 @@ final class WarmUp {
     private static final Logger LOG = LoggerFactory.getLogger(WarmUp.class);
     private static final int ROUNDS = 3;
     private static final int VISITS = 120;
-    private static final int TURNS_PER_VISIT = 12;
+    private static final int TURNS_PER_VISIT = 24;
     private static final int CLIENTS = 4096;
     private static final int LONGEST_BURST = 2 * WorkerLoop.BATCH;
     private static final long LIMIT_NANOS = 3 * NANOS_PER_SECOND;
