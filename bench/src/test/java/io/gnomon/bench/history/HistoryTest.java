@@ -36,7 +36,7 @@ class HistoryTest {
 
     /** Each of these found a fault that has no shorter test. A change to what a seed draws makes them ordinary seeds. */
     @ParameterizedTest
-    @ValueSource(longs = {5007298, 5007828, 5012880, 5013613, 6013125})
+    @ValueSource(longs = {5007298, 5007828, 5012880, 5013613, 6013125, 7005080, 7011251})
     void aHistoryThatOnceFailedPasses(long seed) {
         assertThat(History.run(seed, null).failure()).isNull();
     }

@@ -162,7 +162,8 @@ final class SourceState implements Witness {
         fitness = Fitness.of(this, isSilent, policy, now);
         isReady = fitness.isUsable()
                 && recent.size() >= SAMPLES_TO_STEER
-                && discipline.ballot(this, now).radiusSeconds() <= policy.maxDistanceSeconds();
+                && discipline.ballot(this, now).radiusSeconds()
+                        <= Math.max(policy.maxDistanceSeconds(), interval().radiusSeconds());
         verdict = fitness == Fitness.FIT && !isReady ? Verdict.WAITING : fitness.verdict();
         return fitness;
     }
@@ -171,6 +172,23 @@ final class SourceState implements Witness {
     boolean hasSamplesToVote() {
         int needed = isNetwork() ? 1 : spacingSeconds > LEAST_SILENCE_SECONDS ? SAMPLES_TO_STEER : SAMPLES_FOR_MEDIAN;
         return recent.size() >= needed;
+    }
+
+    /**
+     * What max-distance limits. A reference clock's median is always some samples old, and that age does not count:
+     * only by following the clock can the rate be proved that makes it matter little.
+     */
+    double distanceSeconds() {
+        double radiusSeconds = interval().radiusSeconds();
+        return isNetwork()
+                ? radiusSeconds
+                : Math.min(radiusSeconds, correctness().sampleBoundSeconds());
+    }
+
+    /** Whether its latest sample is many of the longest polls old, as that of a peer which polls far more slowly is. */
+    boolean isOverdue(long now) {
+        return isNetwork()
+                && recent.newest().ageSeconds(now) > Math.scalb((double) SILENT_INTERVALS, options.maxPoll());
     }
 
     boolean lacksSecond() {
