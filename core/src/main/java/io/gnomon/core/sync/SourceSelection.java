@@ -178,10 +178,6 @@ final class SourceSelection {
                     : "waiting for samples from the sources";
             return null;
         }
-        if (!satisfiesRequired(members)) {
-            failure = "no source that has require = true is usable and agrees with the majority";
-            return null;
-        }
         List<SourceState> allowed = new ArrayList<>(voters);
         allowed.removeIf(voter -> !vote.allows(voter));
         boolean isProof = 2 * allowed.size() > answering;
@@ -205,6 +201,11 @@ final class SourceSelection {
             } else if (!vote.includes(source)) {
                 source.report(Verdict.FALSETICKER);
             }
+        }
+        // Only now, so that a required source that is outvoted cannot come back merely as the intervals age.
+        if (!satisfiesRequired(members)) {
+            failure = "no source that has require = true is usable and agrees with the majority";
+            return null;
         }
         pulses.stream()
                 .filter(pulse -> pulse.isReady() && vote.includes(pulse) && !falsetickers.contains(pulse))

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.source.Verdict;
 import java.util.List;
@@ -169,5 +170,17 @@ class FalsetickerTest {
         rig.assertSynchronisedWithin(0.01);
         assertThat(List.of(honest.verdict(), first.verdict(), second.verdict()))
                 .containsExactly(Verdict.SELECTED, Verdict.FALSETICKER, Verdict.FALSETICKER);
+    }
+
+    @Test
+    void aRequiredSourceThatIsOutvotedIsNotFollowedWhenTheOthersFallSilent() {
+        Rig rig = new Rig();
+        List<Rig.Source> honest = rig.servers(6, 0.01, 0.01, 0.01);
+        rig.server(0.01, new SourceOptions(6, 6, false, false, true, 0)).wrongBy(0.7);
+        rig.run(600);
+        assertThat(rig.status().reason()).contains("require");
+        honest.forEach(server -> server.isSilent = true);
+        rig.run(3600);
+        assertThat(rig.state()).isEqualTo(ClockState.STARTING);
     }
 }
