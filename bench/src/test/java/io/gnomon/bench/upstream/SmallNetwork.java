@@ -1,9 +1,8 @@
 package io.gnomon.bench.upstream;
 
 import io.gnomon.core.Units;
-import io.gnomon.core.clock.ClockSnapshot;
-import io.gnomon.core.source.Sample;
-import io.gnomon.core.source.SourceEstimate;
+import io.gnomon.core.source.ForwardingFeed;
+import io.gnomon.core.source.ForwardingRegistry;
 import io.gnomon.core.source.SourceFeed;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRegistry;
@@ -69,7 +68,7 @@ final class SmallNetwork implements SimulatedSources.Host {
 
     SmallNetwork(long seed) {
         timekeeper = new Timekeeper(Policy.DEFAULT, Memory.NONE, -20, 1, 0, EPOCH_NANOS, _ -> {});
-        sources = new SimulatedSources(new Registry(), this, OWN, new SplittableRandom(seed));
+        sources = new SimulatedSources(new Registry(timekeeper), this, OWN, new SplittableRandom(seed));
         tick();
     }
 
@@ -174,7 +173,11 @@ final class SmallNetwork implements SimulatedSources.Host {
     }
 
     /** The timekeeper, but that the test sees who is registered, and makes the poll requests. */
-    private final class Registry implements SourceRegistry {
+    private final class Registry extends ForwardingRegistry {
+        Registry(SourceRegistry timekeeper) {
+            super(timekeeper);
+        }
+
         @Override
         public SourceFeed register(String name, SourceRole role, SourceOptions options) {
             return register(name, name, role, options);
@@ -186,43 +189,11 @@ final class SmallNetwork implements SimulatedSources.Host {
             identities.put(feed, identity);
             return feed;
         }
-
-        @Override
-        public ClockSnapshot snapshot() {
-            return timekeeper.snapshot();
-        }
-
-        @Override
-        public long eraPivotNanos() {
-            return timekeeper.eraPivotNanos();
-        }
-
-        @Override
-        public double maxDistanceSeconds() {
-            return timekeeper.maxDistanceSeconds();
-        }
     }
 
-    private final class Feed implements SourceFeed {
-        private final SourceFeed real;
-
+    private final class Feed extends ForwardingFeed {
         Feed(SourceFeed real) {
-            this.real = real;
-        }
-
-        @Override
-        public void offer(Sample sample, long nowLocalNanos) {
-            real.offer(sample, nowLocalNanos);
-        }
-
-        @Override
-        public void withdraw(long nowLocalNanos) {
-            real.withdraw(nowLocalNanos);
-        }
-
-        @Override
-        public int poll() {
-            return real.poll();
+            super(real);
         }
 
         @Override
@@ -231,26 +202,11 @@ final class SmallNetwork implements SimulatedSources.Host {
         }
 
         @Override
-        public boolean isRejected() {
-            return real.isRejected();
-        }
-
-        @Override
-        public boolean isTruechimer() {
-            return real.isTruechimer();
-        }
-
-        @Override
-        public SourceEstimate estimate(long nowLocalNanos) {
-            return real.estimate(nowLocalNanos);
-        }
-
-        @Override
         public void close(long nowLocalNanos) {
             identities.remove(this);
             pollActions.remove(this);
             leastRegistered = Math.min(leastRegistered, identities.size());
-            real.close(nowLocalNanos);
+            super.close(nowLocalNanos);
         }
     }
 }
