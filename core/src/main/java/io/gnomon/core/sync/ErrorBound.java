@@ -46,10 +46,10 @@ final class ErrorBound {
         if (hasNewSample || proved == null) {
             proved = majority.truth();
             provedLocalNanos = now;
-            oscillator = hard;
             if (possibleJump == null) {
                 frequency.measure(proved, now);
             }
+            oscillator = frequency.widen(hard);
         } else if (!carried(proved, now).overlaps(majority.truth())) {
             proved = carried(proved, now).hull(majority.truth());
             provedLocalNanos = now;

@@ -28,6 +28,9 @@ final class FrequencyBound {
     /** Takes the place of the start when it is as good. */
     private @Nullable Offset nextStart;
 
+    /** What all the offsets since the start have in common, each carried forward at the rates that were open. */
+    private @Nullable Offset common;
+
     /** Every rate that the evidence leaves open. */
     Oscillator proved() {
         return widen(
@@ -53,13 +56,15 @@ final class FrequencyBound {
         Offset end = new Offset(proved, now);
         Oscillator longer = between(start, end);
         Oscillator shorter = between(nextStart, end);
-        if (isContradictedBy(longer) || isContradictedBy(shorter)) {
+        // A long span hides a recent change of rate in its mean, so every earlier offset is a test of this one.
+        Interval expected =
+                common == null ? proved : ErrorBound.carry(common.interval(), now - common.localNanos(), proved());
+        if (!expected.overlaps(proved) || isContradictedBy(longer) || isContradictedBy(shorter)) {
             // A clock has jumped, or the rate has. Which of them is not known, so the rate is not either.
-            mean = Oscillator.UNKNOWN;
-            start = end;
-            nextStart = end;
+            forget();
             return;
         }
+        common = new Offset(expected.intersection(proved), now);
         Oscillator measured = longer;
         if (nextStart == null
                 || shorter.tolerance() <= Math.max(GOOD_ENOUGH, longer.tolerance())
@@ -86,6 +91,7 @@ final class FrequencyBound {
     void forgetOffsets() {
         start = null;
         nextStart = null;
+        common = null;
     }
 
     private boolean isContradictedBy(Oscillator measured) {

@@ -41,8 +41,21 @@ class FrequencyBoundTest {
         measure(1000, 0, 0.001);
         measure(1010, 30, 0.001);
         assertThat(toleranceAround(0)).isEqualTo(Oscillator.MAX_FREQUENCY);
-        measure(2010, 30, 0.001);
+        measure(1020, 30, 0.001);
+        measure(2020, 30, 0.001);
         assertThat(toleranceAround(0)).isCloseTo(17e-6, within(1e-9));
+    }
+
+    @Test
+    void aLongSpanDoesNotHideThatTheRateHasChanged() {
+        for (int second = 0; second <= 20_000; second += 100) {
+            measure(second, 0, 0.026);
+        }
+        for (int second = 100; second <= 4000; second += 100) {
+            measure(20_000 + second, 125e-6 * second, 0.026);
+            assertThat(second > 600 && bound.rulesOut(125e-6)).as("after %d s", second).isFalse();
+        }
+        assertThat(bound.rulesOut(0)).isTrue();
     }
 
     @Test
