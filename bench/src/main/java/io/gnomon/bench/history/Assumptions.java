@@ -141,6 +141,11 @@ final class Assumptions {
             node.world.journal.note(node, "has been shown the pause by its host's clock");
         }
         isHostPutRight = false;
+        reviewIfDecided();
+    }
+
+    /** Call when gnomon may have selected or outvoted a source without a new sample. */
+    void reviewIfDecided() {
         if (hasSelected || !justOutvoted.isEmpty()) {
             review(null);
         }

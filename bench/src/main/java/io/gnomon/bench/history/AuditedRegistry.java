@@ -44,6 +44,12 @@ final class AuditedRegistry extends ForwardingRegistry {
         }
 
         @Override
+        public void withdraw(long nowLocalNanos) {
+            super.withdraw(nowLocalNanos);
+            assumptions.reviewIfDecided();
+        }
+
+        @Override
         public void close(long nowLocalNanos) {
             assumptions.remove(record);
             super.close(nowLocalNanos);

@@ -46,13 +46,18 @@ final class ErrorBound {
         if (hasNewSample || proved == null) {
             proved = majority.truth();
             provedLocalNanos = now;
-            if (possibleJump == null) {
-                frequency.measure(proved, now);
-            }
+            measureFrequency(proved, now);
             oscillator = frequency.widen(hard);
         } else if (!carried(proved, now).overlaps(majority.truth())) {
             proved = carried(proved, now).hull(majority.truth());
             provedLocalNanos = now;
+        }
+    }
+
+    /** @param truth holds the true offset now, unless it is from before a jump */
+    void measureFrequency(Interval truth, long now) {
+        if (possibleJump == null) {
+            frequency.measure(truth, now);
         }
     }
 

@@ -17,6 +17,8 @@ final class SourceSelection {
     private static final long PATIENCE_NANOS = 5 * NANOS_PER_SECOND;
 
     private static final String DISAGREEMENT = "the sources disagree, and too few are on any one side";
+    private static final String TOO_FEW = "fewer sources are usable and agree than min-sources requires";
+    private static final String WAITING = "waiting for samples from the sources";
     private static final long NEVER = Long.MAX_VALUE;
 
     private final List<SourceState> sources;
@@ -24,7 +26,8 @@ final class SourceSelection {
     private long firstReadyLocalNanos = NEVER;
     private boolean isPatient;
     private @Nullable SourceState lastResort;
-    private String failure = "waiting for samples from the sources";
+    private @Nullable Interval withFalsetickers;
+    private String failure = WAITING;
 
     SourceSelection(List<SourceState> sources, Falsetickers falsetickers) {
         this.sources = sources;
@@ -34,6 +37,12 @@ final class SourceSelection {
     /** Why the last selection found no majority. */
     String failure() {
         return failure;
+    }
+
+    /** Where a new sample put the truth, if the last selection failed only for want of falsetickers that now agree. */
+    @Nullable
+    Interval withFalsetickers() {
+        return withFalsetickers;
     }
 
     /** Whether the outcome may change in a few seconds with no further sample. */
@@ -88,6 +97,7 @@ final class SourceSelection {
             vote = Vote.among(voters, awaited);
         }
         Truechimers majority = null;
+        withFalsetickers = null;
         if (voters.isEmpty()) {
             failure = whyNoVoters(answering);
             majority = policy.minSources() > 1 ? null : withoutVoters(answering, pulses, held, policy);
@@ -99,6 +109,9 @@ final class SourceSelection {
         } else {
             lastResort = null;
             majority = around(vote, voters, pulses, answering.size(), discipline, policy, now);
+            if (majority == null && voters.size() < answering.size() && wouldSuffice(answering, vote, policy)) {
+                withFalsetickers = vote.cover();
+            }
         }
         for (SourceState source : sources) {
             if (source.fitness() == Fitness.FIT && falsetickers.contains(source) && !source.equals(lastResort)) {
@@ -171,11 +184,9 @@ final class SourceSelection {
             Policy policy,
             long now) {
         List<SourceState> members = new ArrayList<>(voters);
-        members.removeIf(voter -> !voter.isReady() || !vote.includes(voter));
+        members.removeIf(voter -> !vote.includes(voter));
         if (members.size() < policy.minSources()) {
-            failure = voters.stream().allMatch(SourceState::isReady)
-                    ? "fewer sources are usable and agree than min-sources requires"
-                    : "waiting for samples from the sources";
+            failure = voters.stream().allMatch(SourceState::isReady) ? TOO_FEW : WAITING;
             return null;
         }
         List<SourceState> allowed = new ArrayList<>(voters);
@@ -202,7 +213,12 @@ final class SourceSelection {
                 source.report(Verdict.FALSETICKER);
             }
         }
-        // Only now, so that a required source that is outvoted cannot come back merely as the intervals age.
+        // Only now, so that what a vote proves is remembered even if its side cannot be followed.
+        members.removeIf(member -> !member.isReady());
+        if (members.size() < policy.minSources()) {
+            failure = WAITING;
+            return null;
+        }
         if (!satisfiesRequired(members)) {
             failure = "no source that has require = true is usable and agrees with the majority";
             return null;
@@ -219,6 +235,14 @@ final class SourceSelection {
                 check.truth(allowed, now),
                 vote.certain(),
                 sampledLocalNanos(allowed, voters.size() / 2 + 1));
+    }
+
+    private boolean wouldSuffice(List<SourceState> answering, Vote vote, Policy policy) {
+        List<SourceState> agreeing = answering.stream().filter(vote::includes).toList();
+        return agreeing.stream().anyMatch(SourceState::hasNewSample)
+                && agreeing.size() >= policy.minSources()
+                && 2 * agreeing.size() > answering.size()
+                && satisfiesRequired(agreeing);
     }
 
     private boolean satisfiesRequired(List<SourceState> members) {
@@ -283,9 +307,7 @@ final class SourceSelection {
         } else if (sources.isEmpty()) {
             return "no source has been heard yet";
         }
-        return hasVoter(Fitness.TOO_FEW_SAMPLES)
-                ? "waiting for samples from the sources"
-                : "no source gives usable time";
+        return hasVoter(Fitness.TOO_FEW_SAMPLES) ? WAITING : "no source gives usable time";
     }
 
     private boolean hasVoter(Fitness fitness) {

@@ -115,6 +115,11 @@ final class SystemProcess {
         if (selection.haveMostChanged()) {
             bound.doubtFrequency(now);
         }
+        Interval unfollowed = selection.withFalsetickers();
+        if (unfollowed != null) {
+            // Until the rate is proved, the intervals may be too wide to show that a falseticker has changed.
+            bound.measureFrequency(unfollowed, now);
+        }
         boolean isGuarded;
         if (majority != null) {
             // A clock that nothing has checked, at least since it slept, has no ground for doubting the sources.

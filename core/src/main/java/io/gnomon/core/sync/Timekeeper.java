@@ -338,7 +338,8 @@ public final class Timekeeper implements SourceRegistry {
         public void close(long localNanos) {
             sources.remove(source);
             process.discipline().forget(source);
-            review(localNanos, false);
+            // A reload closes sources one by one, and the last of them must not pass for a majority meanwhile.
+            reviews.makeDue();
         }
     }
 }
