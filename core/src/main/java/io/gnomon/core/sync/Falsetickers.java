@@ -49,6 +49,16 @@ final class Falsetickers {
         errors.remove(source.identity());
     }
 
+    /** Clears a falseticker that another source has gone over to. Intervals that have merely aged show no such thing. */
+    void removeIfJoined(SourceState source, SourceState other) {
+        Discrepancy error = errors.get(source.identity());
+        if (error != null
+                && (error.isRuledOutBy(source.interval(), other.interval())
+                        || error.isUnlikelyGiven(source.interval(), other.interval()))) {
+            remove(source);
+        }
+    }
+
     /** Compares a falseticker with the other sources' majority, or else with the bound that is held in holdover. */
     void review(SourceState source, @Nullable Interval majority, @Nullable Interval held, long now) {
         Discrepancy error = errors.get(source.identity());

@@ -162,14 +162,16 @@ final class SourceSelection {
         // If a source in good standing has left the rest, and makes a majority with them, they were only the first.
         // One that is vague enough to agree with both sides has left nobody.
         Vote ofAll = Vote.among(answering, 0);
-        boolean isOverturned = ofAll != null
-                && (vote == null || !vote.certain().overlaps(ofAll.certain()))
-                && voters.stream().anyMatch(voter -> ofAll.allows(voter) && (vote == null || !vote.allows(voter)));
+        List<SourceState> leavers = new ArrayList<>();
+        if (ofAll != null && (vote == null || !vote.certain().overlaps(ofAll.certain()))) {
+            leavers.addAll(voters);
+            leavers.removeIf(voter -> !ofAll.allows(voter) || (vote != null && vote.allows(voter)));
+        }
         for (SourceState source : answering) {
-            if (ofAll != null && isOverturned && ofAll.allows(source)) {
-                falsetickers.remove(source);
-            } else if (!isOverturned) {
+            if (leavers.isEmpty()) {
                 falsetickers.review(source, vote == null ? null : vote.certain(), held, now);
+            } else if (ofAll != null && ofAll.allows(source)) {
+                leavers.forEach(leaver -> falsetickers.removeIfJoined(source, leaver));
             }
         }
         return true;

@@ -55,9 +55,14 @@ final class SystemProcess {
         return discipline;
     }
 
-    /** The discipline's estimate, with the tolerance that is proved. */
+    /** The discipline's estimate, with the tolerance that is proved. A discipline that follows nothing falls behind. */
     Oscillator oscillator() {
-        return bound.frequency().widen(discipline.oscillator());
+        Oscillator estimate = bound.frequency().widen(discipline.oscillator());
+        if (followed != null) {
+            return estimate;
+        }
+        Oscillator proved = bound.frequency().proved();
+        return 2 * proved.tolerance() < estimate.tolerance() ? proved : estimate;
     }
 
     /** What the latest {@link #steer} followed; null if nothing. */
