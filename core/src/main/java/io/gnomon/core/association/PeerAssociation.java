@@ -73,6 +73,8 @@ public final class PeerAssociation implements Association {
         if (!isWithinPeersInterval || state.schedule().isUrgent()) {
             countedLocalNanos = nowLocalNanos;
             state.polled(nowLocalNanos);
+        } else if (isActive) {
+            state.schedule().repeated();
         }
         hasPolled = true;
         polledLocalNanos = nowLocalNanos;

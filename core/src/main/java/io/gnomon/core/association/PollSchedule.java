@@ -61,6 +61,11 @@ final class PollSchedule {
         stretch = 1 + random.nextDouble() / 64;
     }
 
+    /** A packet that is no poll, since the peer owes nothing yet. Many in a row still slow the sending. */
+    void repeated() {
+        unansweredPolls++;
+    }
+
     void notSent() {
         unansweredPolls = Math.max(0, unansweredPolls - 1);
     }
@@ -116,7 +121,8 @@ final class PollSchedule {
     /** The interval outside a burst, in log2 seconds. */
     int poll() {
         int doublings = Math.max(0, inheritedUnansweredPolls + unansweredPolls - PATIENT_POLLS);
-        int wanted = reach == 0 ? options.minPoll() + doublings : feed.poll();
+        int slowed = options.minPoll() + doublings;
+        int wanted = reach == 0 ? slowed : Math.max(slowed, feed.poll());
         return Math.max(kissPoll, Math.clamp(wanted, options.minPoll(), options.maxPoll()));
     }
 

@@ -1,5 +1,6 @@
 package io.gnomon.core.sync;
 
+import java.util.Objects;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.discipline.Interval;
@@ -66,6 +67,18 @@ final class ErrorBound {
         possibleJump = possibleJump == null ? rangeNanos : sum(possibleJump, rangeNanos);
         jumpLocalNanos = now;
         frequency.forgetOffsets();
+    }
+
+    /**
+     * How long the machine was paused, if a clock at this offset is right to within the slack; null if it is not ahead.
+     * The served time can lie beyond the proved interval, so the pause is measured from whichever is earlier.
+     */
+    @Nullable
+    Interval pauseShownBy(long offsetNanos, long slackNanos, long servedNanos, long now) {
+        Interval held = Objects.requireNonNullElse(at(now), new Interval(servedNanos, servedNanos));
+        return offsetNanos - Math.min(servedNanos, held.highNanos()) > HostOffset.LEAST_JUMP_NANOS
+                ? new Interval(0, offsetNanos + slackNanos - Math.min(servedNanos, held.lowNanos()))
+                : null;
     }
 
     /** The rate is wrong, or a jump would pass for one if it were measured across. It is unknown until proved again. */

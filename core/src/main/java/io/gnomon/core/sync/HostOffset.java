@@ -21,10 +21,15 @@ final class HostOffset {
         return nanos;
     }
 
+    /** How far the host's clock can have slewed since the last reading. */
+    long slewNanos(long now) {
+        return LEAST_JUMP_NANOS + (long) (SLEW_RATE * (now - readLocalNanos));
+    }
+
     /** Takes a reading, and returns by how much the host's clock has jumped since the last; 0 if it has only slewed. */
     long update(long newNanos, long now) {
         long changeNanos = newNanos - nanos;
-        boolean hasJumped = Math.abs(changeNanos) > LEAST_JUMP_NANOS + SLEW_RATE * (now - readLocalNanos);
+        boolean hasJumped = Math.abs(changeNanos) > slewNanos(now);
         nanos = newNanos;
         readLocalNanos = now;
         return hasJumped ? changeNanos : 0;

@@ -84,9 +84,10 @@ public final class Timekeeper implements SourceRegistry {
     /** Call about once a second: the snapshot expires without it. */
     public void tick(long localNanos, long newHostOffsetNanos) {
         long now = Math.max(nowLocalNanos, localNanos);
+        long slewNanos = hostOffset.slewNanos(now);
         long jumpNanos = hostOffset.update(newHostOffsetNanos, now);
         if (jumpNanos != 0) {
-            hostJumped(jumpNanos, now);
+            hostJumped(jumpNanos, slewNanos, now);
         }
         if (jumpNanos != 0 || reviews.isDue(now) || hasNoSources != sources.isEmpty()) {
             // Only now is it clear: the list is also empty for a moment at the start, and in a reload.
@@ -206,20 +207,23 @@ public final class Timekeeper implements SourceRegistry {
                 leaps.taiOffsetSeconds(localNanos + servedNanos));
     }
 
-    /** A host clock that jumps ahead of the served one may have been put right after a pause of the whole machine. */
-    private void hostJumped(long jumpNanos, long now) {
+    /**
+     * A host clock that jumps ahead of the served one may have been put right after a pause of the whole machine.
+     *
+     * @param slewNanos how far it may have strayed again since
+     */
+    private void hostJumped(long jumpNanos, long slewNanos, long now) {
         if (update.lastSync() == null && clock.hasBeenServed()) {
             update.jumped(nanosToSeconds(jumpNanos));
         }
         long hostNanos = now + hostOffset.nanos();
-        long aheadNanos = hostNanos - snapshot.timeNanos(now);
-        // The served time can lie beyond the proved interval, and the pause is measured from that interval.
-        Interval held = bound.at(now);
-        long servedNanos = clock.offsetNanos(now);
-        long leastNanos = aheadNanos + (held == null ? 0 : Math.max(0, servedNanos - held.highNanos()));
-        long mostNanos = aheadNanos + (held == null ? 0 : Math.max(0, servedNanos - held.lowNanos()));
-        if (jumpNanos > 0 && leastNanos > HostOffset.LEAST_JUMP_NANOS && !leaps.isAmbiguous(hostNanos)) {
-            process.suspectJump(new Interval(0, mostNanos), now);
+        if (jumpNanos > 0 && !leaps.isAmbiguous(hostNanos)) {
+            long servedNanos = clock.offsetNanos(now);
+            long aheadNanos = hostNanos - snapshot.timeNanos(now);
+            Interval pause = bound.pauseShownBy(servedNanos + aheadNanos, slewNanos, servedNanos, now);
+            if (pause != null) {
+                process.suspectJump(pause, now);
+            }
         }
     }
 
