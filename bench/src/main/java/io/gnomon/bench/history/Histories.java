@@ -25,6 +25,9 @@ public final class Histories implements Callable<Integer> {
     @Option(names = "--trace", description = "Print every incident, event and sample.")
     private boolean traces;
 
+    @Option(names = "--dense", description = "Pack the incidents into a few hours, which finds more faults a minute.")
+    private boolean isDense;
+
     @Option(names = "--stop", description = "Stop at the first failure.")
     private boolean stops;
 
@@ -44,7 +47,7 @@ public final class Histories implements Callable<Integer> {
     public Integer call() {
         LongStream seeds = LongStream.range(first, first + count);
         boolean _ = (traces ? seeds : seeds.parallel())
-                .mapToObj(seed -> History.run(seed, traces ? System.out::println : null))
+                .mapToObj(seed -> History.run(seed, isDense, traces ? System.out::println : null))
                 .anyMatch(history -> !record(history) && stops);
         System.out.println(tally);
         System.out.println(passed + " passed, " + failed + " failed");

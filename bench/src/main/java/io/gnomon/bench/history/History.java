@@ -14,16 +14,23 @@ import org.jspecify.annotations.Nullable;
  * @param latest what happened last
  * @param digest the same for the same seed and code
  */
-record History(long seed, @Nullable String failure, List<String> latest, Tally tally, long digest) {
+record History(long seed, boolean isDense, @Nullable String failure, List<String> latest, Tally tally, long digest) {
+    private static final int DENSE_HORIZON_SECONDS = 15_000;
+
+    static History run(long seed, @Nullable Consumer<String> trace) {
+        return run(seed, false, trace);
+    }
 
     /** @param trace takes a line for everything that happens; null for none */
-    static History run(long seed, @Nullable Consumer<String> trace) {
+    static History run(long seed, boolean isDense, @Nullable Consumer<String> trace) {
         Dice dice = new Dice(new SplittableRandom(seed));
-        World world = new World(dice, trace);
-        int seconds = TrueTime.DAY_SECONDS * (dice.chance(0.98) ? 1 : 2);
+        World world = new World(dice, isDense ? DENSE_HORIZON_SECONDS : TrueTime.DAY_SECONDS, trace);
+        int days = dice.chance(0.98) ? 1 : 2;
+        Dice incidentDice = dice.split();
+        Span span = isDense ? Span.dense(dice) : Span.ofDays(days, dice);
         String failure = null;
         try {
-            new Incidents(world, dice.split(), seconds * dice.between(0.3, 0.7)).schedule();
+            new Incidents(world, incidentDice, span).schedule();
             for (Node node : world.nodes()) {
                 Configuration configuration = Configuration.draw(world, node, dice);
                 double startSeconds = dice.scale(0.001, 1000);
@@ -31,7 +38,7 @@ record History(long seed, @Nullable String failure, List<String> latest, Tally t
                 world.time.after(startSeconds, () -> node.start(configuration));
             }
             Node[] nodes = world.nodes().toArray(Node[]::new);
-            for (long second = 1; second <= seconds; second++) {
+            for (long second = 1; second <= span.seconds(); second++) {
                 world.time.advanceTo(second * NANOS_PER_SECOND);
                 for (Node node : nodes) {
                     node.tick();
@@ -46,12 +53,12 @@ record History(long seed, @Nullable String failure, List<String> latest, Tally t
         if (failure != null) {
             world.journal.note("FAILED", failure);
         }
-        return new History(seed, failure, world.journal.latest(), world.tally, world.journal.digest());
+        return new History(seed, isDense, failure, world.journal.latest(), world.tally, world.journal.digest());
     }
 
     /** The seed, what led up to the failure, and how to see all of it. */
     String report() {
         return "Seed " + seed + ": " + failure + "\n" + String.join("\n", latest)
-                + "\nTo replay it: bench/histories --trace " + seed + "\n";
+                + "\nTo replay it: bench/histories --trace " + (isDense ? "--dense " : "") + seed + "\n";
     }
 }

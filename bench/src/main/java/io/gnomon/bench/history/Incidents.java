@@ -21,6 +21,7 @@ final class Incidents {
     private final TrueTime time;
     private final Dice dice;
     private final double lastSeconds;
+    private final int leastRuns;
     private boolean isPollingFast;
     private final List<Runnable> kinds = new ArrayList<>(List.of(
             this::oneServerLies,
@@ -43,11 +44,11 @@ final class Incidents {
             this::pollFast,
             this::failDevice));
 
-    /** @param lastSeconds when the last incident is over, but for those that are for good */
-    Incidents(World world, Dice dice, double lastSeconds) {
+    Incidents(World world, Dice dice, Span span) {
         this.world = world;
         this.dice = dice;
-        this.lastSeconds = lastSeconds;
+        lastSeconds = span.troubledSeconds();
+        leastRuns = span.leastRuns();
         time = world.time;
     }
 
@@ -61,7 +62,7 @@ final class Incidents {
         }
         Collections.shuffle(kinds, dice.random);
         List<Runnable> chosen = kinds.subList(0, dice.between(2, 8));
-        for (int runs = dice.between(0, MOST_RUNS); runs > 0; runs--) {
+        for (int runs = dice.between(leastRuns, MOST_RUNS); runs > 0; runs--) {
             double seconds = dice.chance(0.15) ? dice.scale(1, 600) : dice.between(0.0, 0.8 * lastSeconds);
             for (int count = dice.between(1, 4); count > 0 && seconds < lastSeconds; count--) {
                 time.after(seconds, dice.oneOf(chosen));

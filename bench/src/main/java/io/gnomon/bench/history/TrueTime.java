@@ -30,8 +30,8 @@ final class TrueTime {
     private long scheduled;
 
     /** An ordinary day, the end of an NTP era, or the end of a half year with or without a leap second. */
-    TrueTime(Dice dice) {
-        long beforeNanos = secondsToNanos(dice.between(-0.1, 1.2) * DAY_SECONDS);
+    TrueTime(Dice dice, int horizonSeconds) {
+        long beforeNanos = secondsToNanos(dice.between(-0.1, 1.2) * horizonSeconds);
         if (dice.chance(0.25)) {
             long midnightNanos = nanosOf(dice.oneOf(List.of("2027-07-01T00:00:00Z", "2036-01-01T00:00:00Z")));
             int seconds = dice.oneOf(List.of(1, 1, 1, -1, 0));

@@ -34,8 +34,9 @@ final class World {
     private final int peerings;
     private double disturbedUntilSeconds;
 
-    World(Dice dice, @Nullable Consumer<String> trace) {
-        time = new TrueTime(dice);
+    /** @param horizonSeconds about how long after the start a leap second or the end of an era may come */
+    World(Dice dice, int horizonSeconds, @Nullable Consumer<String> trace) {
+        time = new TrueTime(dice, horizonSeconds);
         journal = new Journal(time, trace);
         network = new Network(time, dice.split());
         leapTable = tableOf(time.leap());
