@@ -131,10 +131,10 @@ final class Assumptions {
     }
 
     void hostStepped(long nanos) {
-        isHostPutRight = nanosToSeconds(nanos) > 0.01 && node.machine.hostErrorNanos() >= 0;
+        isHostPutRight = Math.abs(nanosToSeconds(nanos)) > 0.01 && node.machine.hostErrorNanos() >= 0;
     }
 
-    /** A host clock that is set forward to the truth is a sign of a pause, which gnomon must heed at its next tick. */
+    /** A host clock that is set to the truth, or beyond it, is a sign of a pause, which gnomon must heed at its next tick. */
     void ticked() {
         if (isHostPutRight && hasClockStopped && !areSourcesWrong && time.secondsSinceLeap() < -LEAP_GUARD_SECONDS) {
             hasClockStopped = false;

@@ -79,6 +79,7 @@ final class Daemon {
         manners.configure(next);
         timekeeper.useLeapTable(next.hasLeapFile() ? node.world.leapTable : null);
         timekeeper.reconfigure(next.policy(), machine.localNanos());
+        assumptions.reviewIfDecided();
         sources.configure(next.sources());
         if (!next.steersHost()) {
             machine.host().stop();

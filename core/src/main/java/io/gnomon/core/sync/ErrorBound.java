@@ -21,7 +21,6 @@ import org.jspecify.annotations.Nullable;
  * <p>Only new samples from a majority replace the interval. Everything else can only widen it, or void it.
  */
 final class ErrorBound {
-    private final FrequencyBound frequency = new FrequencyBound();
     private @Nullable Interval proved;
     private long provedLocalNanos;
     private Oscillator oscillator = Oscillator.UNKNOWN;
@@ -30,10 +29,6 @@ final class ErrorBound {
     private @Nullable Interval possibleJump;
 
     private long jumpLocalNanos;
-
-    FrequencyBound frequency() {
-        return frequency;
-    }
 
     /**
      * Takes in what a majority says of the present.
@@ -47,18 +42,10 @@ final class ErrorBound {
         if (hasNewSample || proved == null) {
             proved = majority.truth();
             provedLocalNanos = now;
-            measureFrequency(proved, now);
-            oscillator = frequency.widen(hard);
+            oscillator = hard;
         } else if (!carried(proved, now).overlaps(majority.truth())) {
             proved = carried(proved, now).hull(majority.truth());
             provedLocalNanos = now;
-        }
-    }
-
-    /** @param truth holds the true offset now, unless it is from before a jump */
-    void measureFrequency(Interval truth, long now) {
-        if (possibleJump == null) {
-            frequency.measure(truth, now);
         }
     }
 
@@ -66,7 +53,6 @@ final class ErrorBound {
     void suspectJump(Interval rangeNanos, long now) {
         possibleJump = possibleJump == null ? rangeNanos : sum(possibleJump, rangeNanos);
         jumpLocalNanos = now;
-        frequency.forgetOffsets();
     }
 
     /**
@@ -81,21 +67,19 @@ final class ErrorBound {
                 : null;
     }
 
-    /** The rate is wrong, or a jump would pass for one if it were measured across. It is unknown until proved again. */
+    /** The rate may be wrong, so the bound grows at the fastest until the next majority. */
     void doubtFrequency(long now) {
-        frequency.forget();
         if (proved != null) {
             proved = carried(proved, now);
             provedLocalNanos = now;
-            oscillator = frequency.widen(oscillator);
+            oscillator = FrequencyRange.ANY.widen(oscillator);
         }
     }
 
-    /** The local clock has stood still for a time that nothing proves. What is known of its rate still holds. */
+    /** The local clock has stood still for a time that nothing proves. */
     void lose() {
         proved = null;
         possibleJump = null;
-        frequency.forgetOffsets();
     }
 
     /** Null if nothing is proved. */

@@ -6,10 +6,7 @@ import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What two proved offsets, some time apart, prove about the local clock's rate. A stored frequency or a discipline's
- * estimate may have been misled, so neither counts as evidence.
- */
+/** What one source's intervals, some time apart, prove about the local clock's rate if the source is honest. */
 final class FrequencyBound {
     /** A measurement this good is not worth a longer span, over which the oscillator would have more time to wander. */
     private static final double GOOD_ENOUGH = 1e-6;
@@ -31,24 +28,9 @@ final class FrequencyBound {
     /** What all the offsets since the start have in common, each carried forward at the rates that were open. */
     private @Nullable Offset common;
 
-    /** Every rate that the evidence leaves open. */
-    Oscillator proved() {
-        return widen(
-                new Oscillator(Math.clamp(mean.frequency(), -Oscillator.MAX_FREQUENCY, Oscillator.MAX_FREQUENCY), 0));
-    }
-
-    boolean rulesOut(double frequency) {
-        Oscillator proved = proved();
-        return Math.abs(frequency - proved.frequency()) > proved.tolerance();
-    }
-
-    /** The estimate, with a tolerance that covers every rate which the evidence leaves open. */
-    Oscillator widen(Oscillator estimate) {
+    FrequencyRange proved() {
         double reach = mean.tolerance() + Oscillator.TOLERANCE;
-        double lowest = Math.max(-Oscillator.MAX_FREQUENCY, mean.frequency() - reach);
-        double highest = Math.min(Oscillator.MAX_FREQUENCY, mean.frequency() + reach);
-        double tolerance = Math.max(estimate.frequency() - lowest, highest - estimate.frequency());
-        return tolerance > estimate.tolerance() ? new Oscillator(estimate.frequency(), tolerance) : estimate;
+        return FrequencyRange.between(mean.frequency() - reach, mean.frequency() + reach);
     }
 
     /** @param proved holds the true offset now */
@@ -58,7 +40,7 @@ final class FrequencyBound {
         Oscillator shorter = between(nextStart, end);
         // A long span hides a recent change of rate in its mean, so every earlier offset is a test of this one.
         Interval expected =
-                common == null ? proved : ErrorBound.carry(common.interval(), now - common.localNanos(), proved());
+                common == null ? proved : ErrorBound.carry(common.interval(), now - common.localNanos(), proved().middle());
         if (!expected.overlaps(proved) || isContradictedBy(longer) || isContradictedBy(shorter)) {
             // A clock has jumped, or the rate has. Which of them is not known, so the rate is not either.
             forget();

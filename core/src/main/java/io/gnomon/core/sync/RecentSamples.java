@@ -121,6 +121,14 @@ final class RecentSamples {
         return isNetwork ? tightest(nowLocalNanos, oscillator) : median(nowLocalNanos, oscillator);
     }
 
+    /** What was proved when the newest sample was taken. A server's one sample owes nothing to the oscillator. */
+    Interval latestInterval(Oscillator oscillator) {
+        long then = newest().localNanos();
+        return isNetwork
+                ? project(samples.getFirst(), then, oscillator)
+                : median(then, oscillator).cover();
+    }
+
     /** The narrowest interval among the samples that no later one contradicts. */
     private Correctness tightest(long now, Oscillator oscillator) {
         BoundedSample chosen = samples.getFirst();
@@ -205,12 +213,14 @@ final class RecentSamples {
     }
 
     private boolean couldFollow(Measurement earlier, Measurement later, Oscillator oscillator) {
+        // The estimate may be wrong, and must not rule out a legal rate.
+        double rate = Oscillator.MAX_FREQUENCY + Math.max(oscillator.tolerance(), Math.abs(oscillator.frequency()));
         double allowedSeconds = earlier.pathDistanceSeconds()
                 + earlier.rootDistanceSeconds()
                 + later.pathDistanceSeconds()
                 + later.rootDistanceSeconds()
                 + (isNetwork ? 0 : 2 * scatterSeconds())
-                + earlier.ageSeconds(later.localNanos()) * (Oscillator.MAX_FREQUENCY + oscillator.tolerance());
+                + earlier.ageSeconds(later.localNanos()) * rate;
         return Math.abs(changeSeconds(earlier, later, oscillator)) <= allowedSeconds;
     }
 

@@ -1,5 +1,6 @@
 package io.gnomon.core.sync;
 
+import org.jspecify.annotations.Nullable;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.discipline.Interval;
@@ -13,24 +14,13 @@ final class ReferenceClockCheck {
     /** A contradiction that is neither seen again nor ruled out lapses after this long. */
     private static final double LAPSE_SECONDS = 3 * 3600;
 
-    private final List<SourceState> members;
     private final Vote vote;
-
-    ReferenceClockCheck(List<SourceState> members, Vote vote) {
-        this.members = members;
-        this.vote = vote;
-    }
-
-    /** Where the clock should be. */
-    Interval likely(List<SourceState> believed) {
-        SourceState best = SourceState.narrowest(believed);
-        boolean isSharper = best.interval().radiusSeconds() < vote.likely().radiusSeconds()
-                || !best.interval().overlaps(vote.likely());
-        return !best.isNetwork() && isSharper ? best.interval() : vote.likely();
-    }
+    private final Interval truth;
+    private final @Nullable SourceState uncontradicted;
 
     /** @param others the voters that may be honest */
-    Interval truth(List<SourceState> others, long now) {
+    ReferenceClockCheck(List<SourceState> members, List<SourceState> others, Vote vote, long now) {
+        this.vote = vote;
         SourceState best = SourceState.narrowest(members);
         Interval cover = best.correctness().cover();
         boolean isContradicted = best.isNetwork();
@@ -46,7 +36,26 @@ final class ReferenceClockCheck {
             }
         }
         // The best source is covered too, in case it is the others that lie.
-        return isContradicted ? vote.cover().hull(cover) : cover;
+        truth = isContradicted ? vote.cover().hull(cover) : cover;
+        uncontradicted = isContradicted ? null : best;
+    }
+
+    /** Where the clock should be. */
+    Interval likely(List<SourceState> believed) {
+        SourceState best = SourceState.narrowest(believed);
+        boolean isSharper = best.interval().radiusSeconds() < vote.likely().radiusSeconds()
+                || !best.interval().overlaps(vote.likely());
+        return !best.isNetwork() && isSharper ? best.interval() : vote.likely();
+    }
+
+    Interval truth() {
+        return truth;
+    }
+
+    /** The reference clock whose interval is the truth; null if the majority's is. */
+    @Nullable
+    SourceState uncontradicted() {
+        return uncontradicted;
     }
 
     private static boolean contradicts(SourceState source, SourceState clock, long now) {

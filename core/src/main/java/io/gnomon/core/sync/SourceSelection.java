@@ -26,7 +26,6 @@ final class SourceSelection {
     private long firstReadyLocalNanos = NEVER;
     private boolean isPatient;
     private @Nullable SourceState lastResort;
-    private @Nullable Interval withFalsetickers;
     private String failure = WAITING;
 
     SourceSelection(List<SourceState> sources, Falsetickers falsetickers) {
@@ -37,12 +36,6 @@ final class SourceSelection {
     /** Why the last selection found no majority. */
     String failure() {
         return failure;
-    }
-
-    /** Where a new sample put the truth, if the last selection failed only for want of falsetickers that now agree. */
-    @Nullable
-    Interval withFalsetickers() {
-        return withFalsetickers;
     }
 
     /** Whether the outcome may change in a few seconds with no further sample. */
@@ -63,22 +56,26 @@ final class SourceSelection {
 
     /** Whether most servers in good standing lie wholly within this many seconds of an offset. */
     boolean isCorroborated(long offsetNanos, double toleranceSeconds) {
-        List<SourceState> servers = withoutFalsetickers(sources);
-        servers.removeIf(source -> !source.isNetwork() || source.fitness() != Fitness.FIT);
+        List<SourceState> servers = inGoodStanding();
+        servers.removeIf(source -> !source.isNetwork());
         long agreeing = servers.stream()
                 .filter(server -> server.interval().farthestSeconds(offsetNanos) <= toleranceSeconds)
                 .count();
         return 2 * agreeing > servers.size();
     }
 
-    /** @param held where the clock's own past puts the truth; null if nothing is proved */
+    /**
+     * Call when the sources have been examined.
+     *
+     * @param held where the clock's own past puts the truth; null if nothing is proved
+     */
     @Nullable
-    Truechimers select(long now, Oscillator oscillator, Discipline discipline, Policy policy, @Nullable Interval held) {
+    Truechimers select(long now, Discipline discipline, Policy policy, @Nullable Interval held) {
         List<SourceState> answering = new ArrayList<>();
         List<SourceState> pulses = new ArrayList<>();
         int absent = 0;
         for (SourceState source : sources) {
-            Fitness fitness = source.examine(now, oscillator, discipline, policy);
+            Fitness fitness = source.fitness();
             if (fitness == Fitness.FIT) {
                 (source.votes() ? answering : pulses).add(source);
             } else if (source.votes() && (fitness == Fitness.TOO_FEW_SAMPLES || fitness == Fitness.SILENT)) {
@@ -97,7 +94,6 @@ final class SourceSelection {
             vote = Vote.among(voters, awaited);
         }
         Truechimers majority = null;
-        withFalsetickers = null;
         if (voters.isEmpty()) {
             failure = whyNoVoters(answering);
             majority = policy.minSources() > 1 ? null : withoutVoters(answering, pulses, held, policy);
@@ -109,9 +105,6 @@ final class SourceSelection {
         } else {
             lastResort = null;
             majority = around(vote, voters, pulses, answering.size(), discipline, policy, now);
-            if (majority == null && voters.size() < answering.size() && wouldSuffice(answering, vote, policy)) {
-                withFalsetickers = vote.cover();
-            }
         }
         for (SourceState source : sources) {
             if (source.fitness() == Fitness.FIT && falsetickers.contains(source) && !source.equals(lastResort)) {
@@ -141,6 +134,13 @@ final class SourceSelection {
         }
         isPatient = now - firstReadyLocalNanos < PATIENCE_NANOS;
         return isPatient ? absent : 0;
+    }
+
+    /** The sources that are fit, and are no falsetickers. */
+    List<SourceState> inGoodStanding() {
+        List<SourceState> standing = withoutFalsetickers(sources);
+        standing.removeIf(source -> source.fitness() != Fitness.FIT);
+        return standing;
     }
 
     private List<SourceState> withoutFalsetickers(List<SourceState> all) {
@@ -229,22 +229,15 @@ final class SourceSelection {
                 .filter(pulse -> pulse.isReady() && vote.includes(pulse) && !falsetickers.contains(pulse))
                 .forEach(members::add);
         List<SourceState> believed = Preference.among(members, discipline, policy, now);
-        ReferenceClockCheck check = new ReferenceClockCheck(members, vote);
+        ReferenceClockCheck check = new ReferenceClockCheck(members, allowed, vote, now);
         return new Truechimers(
                 members,
                 believed,
                 check.likely(believed),
-                check.truth(allowed, now),
+                check.truth(),
+                check.uncontradicted(),
                 vote.certain(),
                 sampledLocalNanos(allowed, voters.size() / 2 + 1));
-    }
-
-    private boolean wouldSuffice(List<SourceState> answering, Vote vote, Policy policy) {
-        List<SourceState> agreeing = answering.stream().filter(vote::includes).toList();
-        return agreeing.stream().anyMatch(SourceState::hasNewSample)
-                && agreeing.size() >= policy.minSources()
-                && 2 * agreeing.size() > answering.size()
-                && satisfiesRequired(agreeing);
     }
 
     private boolean satisfiesRequired(List<SourceState> members) {
@@ -281,7 +274,7 @@ final class SourceSelection {
                 truth = truth.hull(pulse.correctness().cover());
             }
             // A pulse tells nothing of the second, so it cannot end a doubt about that.
-            return new Truechimers(members, members, shared, truth, null, Long.MIN_VALUE);
+            return new Truechimers(members, members, shared, truth, null, null, Long.MIN_VALUE);
         }
         for (SourceState source : answering) {
             Interval truth = source.isReady() ? falsetickers.allowingForError(source) : null;

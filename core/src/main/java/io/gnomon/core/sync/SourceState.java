@@ -34,6 +34,7 @@ final class SourceState implements Witness {
     private final SourceOptions options;
     private final RecentSamples recent;
     private final SmearDetector smear = new SmearDetector();
+    private final FrequencyBound frequency = new FrequencyBound();
     private @Nullable Sample latest;
     private @Nullable Correctness correctness;
     private @Nullable Interval suspect;
@@ -82,7 +83,11 @@ final class SourceState implements Witness {
         Interval before =
                 isNetwork() && recent.size() > 0 ? recent.read(now, oscillator).interval() : null;
         boolean hadSuspect = recent.suspectAt(now, oscillator) != null;
-        switch (recent.add(bounded, oscillator)) {
+        RecentSamples.Fit fit = recent.add(bounded, oscillator);
+        if (fit != RecentSamples.Fit.SUSPECT) {
+            frequency.measure(recent.latestInterval(oscillator), now);
+        }
+        switch (fit) {
             case CONTINUES -> {
                 discipline.add(this, forDiscipline(bounded));
                 if (before != null
@@ -128,6 +133,7 @@ final class SourceState implements Witness {
     /** The local clock has lost count, so nothing measured against it still holds. */
     void reset() {
         recent.clear();
+        frequency.forgetOffsets();
         smear.forgetOffsets();
         correctness = null;
         fitness = Fitness.TOO_FEW_SAMPLES;
@@ -138,7 +144,17 @@ final class SourceState implements Witness {
     /** The local clock may have lost count. */
     void supersede(long now) {
         recent.supersede(now);
+        frequency.forgetOffsets();
         smear.forgetOffsets();
+    }
+
+    /** The local clock's rate, by this source alone. */
+    FrequencyRange frequency() {
+        return frequency.proved();
+    }
+
+    void forgetFrequency() {
+        frequency.forget();
     }
 
     void onPollRequest(Runnable action) {
@@ -149,10 +165,14 @@ final class SourceState implements Witness {
         pollAction.run();
     }
 
-    /** Brings the correctness interval up to date, and reports the source as unused until selection says otherwise. */
-    Fitness examine(long now, Oscillator oscillator, Discipline discipline, Policy policy) {
+    /** Call once before each selection. */
+    void countSamples() {
         hasNewSample = examinedCount != sampleCount;
         examinedCount = sampleCount;
+    }
+
+    /** Brings the correctness interval up to date, and reports the source as unused until selection says otherwise. */
+    void examine(long now, Oscillator oscillator, Discipline discipline, Policy policy) {
         boolean isSilent =
                 isWithdrawn || (hasSamples() && recent.newest().ageSeconds(now) > silenceSeconds(discipline));
         if (hasSamples() && !isSilent) {
@@ -165,7 +185,6 @@ final class SourceState implements Witness {
                 && discipline.ballot(this, now).radiusSeconds()
                         <= Math.max(policy.maxDistanceSeconds(), interval().radiusSeconds());
         verdict = fitness == Fitness.FIT && !isReady ? Verdict.WAITING : fitness.verdict();
-        return fitness;
     }
 
     /** A reference clock votes by a median, unless that would take minutes. */

@@ -23,6 +23,7 @@ final class SystemProcess {
     private final ServedClock clock;
     private final OrphanGroup orphans;
     private final PulseNumbering numbering = new PulseNumbering(bound);
+    private final FrequencyVote frequency = new FrequencyVote();
     private final SampleIntake intake;
     private Policy policy;
     private Discipline discipline;
@@ -55,14 +56,9 @@ final class SystemProcess {
         return discipline;
     }
 
-    /** The discipline's estimate, with the tolerance that is proved. A discipline that follows nothing falls behind. */
+    /** The discipline's estimate, with the tolerance that is proved. */
     Oscillator oscillator() {
-        Oscillator estimate = bound.frequency().widen(discipline.oscillator());
-        if (followed != null) {
-            return estimate;
-        }
-        Oscillator proved = bound.frequency().proved();
-        return 2 * proved.tolerance() < estimate.tolerance() ? proved : estimate;
+        return frequency.bound(discipline.oscillator(), followed == null);
     }
 
     /** What the latest {@link #steer} followed; null if nothing. */
@@ -95,6 +91,8 @@ final class SystemProcess {
         bound.lose();
         numbering.update(null, now);
         sources.forEach(SourceState::reset);
+        // A machine may wake on other hardware.
+        sources.forEach(SourceState::forgetFrequency);
         replaceDiscipline(discipline.oscillator(), now);
     }
 
@@ -113,17 +111,12 @@ final class SystemProcess {
      * @param hostOffsetNanos where the host's clock is, on the continuous scale
      */
     Following steer(long now, long hostOffsetNanos, boolean hadCheckedTime, boolean isStepForced) {
-        sources.forEach(source -> voidIfLeapt(source, now));
+        examineSources(now);
         Interval held = bound.at(now);
-        Truechimers majority = selection.select(now, oscillator(), discipline, policy, held);
+        Truechimers majority = selection.select(now, discipline, policy, held);
         numbering.update(majority == null ? null : majority.voted(), now);
         if (selection.haveMostChanged()) {
             bound.doubtFrequency(now);
-        }
-        Interval unfollowed = selection.withFalsetickers();
-        if (unfollowed != null) {
-            // Until the rate is proved, the intervals may be too wide to show that a falseticker has changed.
-            bound.measureFrequency(unfollowed, now);
         }
         boolean isGuarded;
         if (majority != null) {
@@ -156,13 +149,27 @@ final class SystemProcess {
                 : followed.sampledLocalNanos() > localNanos;
     }
 
+    private void examineSources(long now) {
+        Oscillator before = oscillator();
+        for (SourceState source : sources) {
+            voidIfLeapt(source, now);
+            source.countSamples();
+            source.examine(now, before, discipline, policy);
+        }
+        if (frequency.update(selection.inGoodStanding(), followed == null ? null : followed.uncontradicted())) {
+            // Their samples were aged at a rate that is no longer proved.
+            Oscillator after = oscillator();
+            sources.forEach(source -> source.examine(now, after, discipline, policy));
+        }
+    }
+
     private void takeEvidence(Truechimers majority, long now) {
         bound.update(majority, majority.hasNewSample(), oscillator(), now);
         orphans.leave(now);
         // A discipline learns nothing during a dispute, so a frequency that causes steps would never be put right.
         if (update.dispute() != null
-                && bound.frequency().rulesOut(discipline.oscillator().frequency())) {
-            replaceDiscipline(bound.frequency().proved(), now);
+                && !frequency.proved().contains(discipline.oscillator().frequency())) {
+            replaceDiscipline(frequency.proved().middle(), now);
         }
         majority.members().forEach(member -> member.report(Verdict.SPARE));
     }

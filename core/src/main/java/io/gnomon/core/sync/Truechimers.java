@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param believed those that do steer: the preferred ones if there are any, and the pulses
  * @param likely where they put the truth, and so where the clock should be
  * @param truth where they prove it to be, and so what the error bound covers
+ * @param uncontradicted the reference clock whose word alone that is, if the voters leave it so
  * @param voted where it is by the sources that tell the whole time; null if there are only pulses
  * @param sampledLocalNanos most of the voters have been sampled at this instant or since
  */
@@ -22,13 +23,14 @@ record Truechimers(
         List<SourceState> believed,
         Interval likely,
         Interval truth,
+        @Nullable SourceState uncontradicted,
         @Nullable Interval voted,
         long sampledLocalNanos) {
 
     /** A source that is followed with nobody to check it against. */
     static Truechimers alone(SourceState source, Interval truth) {
         return new Truechimers(
-                List.of(source), List.of(source), source.interval(), truth, truth, source.sampledLocalNanos());
+                List.of(source), List.of(source), source.interval(), truth, null, truth, source.sampledLocalNanos());
     }
 
     boolean hasNewSample() {
