@@ -126,6 +126,7 @@ final class Assumptions {
     }
 
     void paused(double seconds) {
+        isHostPutRight = false;
         stoppedSeconds = time.seconds();
         jumped(seconds, "the local clock has stood still");
     }

@@ -42,6 +42,7 @@ final class Daemon {
         machine = node.machine;
         assumptions = new Assumptions(node, this::configuration);
         continuity = new ContinuityCheck(node);
+        safety = new SafetyCheck(node, assumptions);
         timekeeper = new Timekeeper(
                 configuration.policy(),
                 stored,
@@ -50,7 +51,6 @@ final class Daemon {
                 machine.localNanos(),
                 machine.host().hostOffsetNanos(),
                 this::log);
-        safety = new SafetyCheck(node, assumptions);
         liveness = new LivenessCheck(node, assumptions, timekeeper);
         manners = new MannersCheck(node);
         AuditedRegistry registry = new AuditedRegistry(timekeeper, assumptions);
@@ -65,8 +65,11 @@ final class Daemon {
             assumptions.outvoted(found.name());
         } else if (event instanceof ClockEvent.SourceSelected) {
             assumptions.selected();
+            safety.selected();
         } else if (event instanceof ClockEvent.Stepped stepped) {
             continuity.stepped(stepped);
+        } else if (event instanceof ClockEvent.StateChanged change) {
+            safety.stateChanged(change, configuration.policy().fallback());
         }
     }
 
@@ -95,7 +98,7 @@ final class Daemon {
         }
         assumptions.eachSecond();
         liveness.check(snapshot, now, configuration);
-        return safety.check(snapshot, now, configuration);
+        return safety.check(snapshot, now);
     }
 
     void tick() {

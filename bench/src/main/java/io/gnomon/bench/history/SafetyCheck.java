@@ -1,5 +1,6 @@
 package io.gnomon.bench.history;
 
+import io.gnomon.core.sync.ClockEvent;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.clock.ClockSnapshot;
@@ -15,7 +16,7 @@ final class SafetyCheck {
     private final TrueTime time;
     private final Assumptions assumptions;
     private final long startLocalNanos;
-    private boolean hasBeenFit;
+    private boolean hasTime;
     private boolean hasBeenChecked;
     private double boundSinceSeconds;
 
@@ -27,12 +28,11 @@ final class SafetyCheck {
     }
 
     /** Returns whether a client could rely on what it was told. */
-    boolean check(ClockSnapshot snapshot, long now, Configuration configuration) {
+    boolean check(ClockSnapshot snapshot, long now) {
         ClockState state = snapshot.stateAt(now);
-        if (state == ClockState.LOCAL) {
-            checkDecree(snapshot, now, configuration.policy().fallback());
+        if (state == ClockState.LOCAL && hasBeenChecked && snapshot.followsHost()) {
+            throw new Violation("decree", node, "has dropped the time that it had learned for its host's");
         }
-        hasBeenFit |= state.isFitToUse();
         hasBeenChecked |= state.isChecked();
         if (!assumptions.hold()) {
             node.world.tally.excused += state.isChecked() ? 1 : 0;
@@ -84,19 +84,24 @@ final class SafetyCheck {
         return isAmbiguous && Math.abs(errorSeconds) > 0.5 ? errorSeconds - Math.signum(errorSeconds) : errorSeconds;
     }
 
-    private void checkDecree(ClockSnapshot snapshot, long now, Policy.Fallback fallback) {
-        if (hasBeenChecked && snapshot.followsHost()) {
-            throw new Violation("decree", node, "has dropped the time that it had learned for its host's");
-        }
-        if (hasBeenFit || snapshot.lineage().stratum() != fallback.orphanStratum()) {
+    /** It has taken a source's time, even if that was too vague to serve. */
+    void selected() {
+        hasTime = true;
+    }
+
+    /** An orphan is judged by what it knew when it began to lead. */
+    void stateChanged(ClockEvent.StateChanged change, Policy.Fallback fallback) {
+        boolean leadsFirst = !hasTime && change.reason().startsWith("leading the orphans");
+        hasTime |= change.state().isFitToUse();
+        if (!leadsFirst) {
             return;
         }
+        long now = node.machine.localNanos();
         if (nanosToSeconds(now - startLocalNanos) < fallback.orphanWaitSeconds()) {
             throw new Violation("decree", node, "leads the orphans without having waited");
         }
         for (SourceRecord record : assumptions.records()) {
-            SourceEstimate estimate = record.feed.estimate(now);
-            if (estimate.verdict() == Verdict.ORPHAN && estimate.sampleAgeSeconds() > 2) {
+            if (record.feed.estimate(now).verdict() == Verdict.ORPHAN) {
                 throw new Violation("decree", node, "leads the orphans without taking the time of %s", record.name);
             }
         }

@@ -72,9 +72,11 @@ final class ClockStateMachine {
             decree(fallback.orphanStratum(), orphans.id(), "leading the orphans", now);
             return;
         }
-        if (dispute != null) {
-            reason = dispute.isRefused()
-                    ? "the sources want a step beyond max-step; run gnomon step, or restart gnomon, if they are right"
+        if (dispute != null && dispute.isRefused()) {
+            reason = "the sources want a step beyond max-step; run gnomon step, or restart gnomon, if they are right";
+        } else if (dispute != null) {
+            reason = following == Following.NOTHING
+                    ? "the sources wanted a step, and now " + circumstance
                     : "the sources want a step, and have yet to insist for long enough";
         } else if (bound.suspectsJump()) {
             reason = "the time may have jumped, and new samples must decide: " + circumstance;

@@ -74,9 +74,13 @@ final class Falsetickers {
             }
         } else if (source.sampledLocalNanos() > error.localNanos()) {
             boolean hasLapsed = nanosToSeconds(now - error.localNanos()) > LAPSE_SECONDS;
+            // A vague source can be honest and still far off, so no sample of its own may ever rule out the old error.
+            boolean keepsItsBound = source.hasNewSample()
+                    && source.hasRenewedSamplesSince(error.localNanos())
+                    && 2 * reference.radiusSeconds() < interval.radiusSeconds();
             if (hasChanged
                     || error.isRuledOutBy(interval, reference)
-                    || (majority != null && (hasLapsed || error.isUnlikelyGiven(interval, reference)))) {
+                    || (majority != null && (hasLapsed || keepsItsBound || error.isUnlikelyGiven(interval, reference)))) {
                 remove(source);
             }
         }

@@ -20,6 +20,10 @@ record FrequencyRange(double lowest, double highest) {
         return contains(other.lowest) && contains(other.highest);
     }
 
+    boolean overlaps(FrequencyRange other) {
+        return lowest <= other.highest && other.lowest <= highest;
+    }
+
     FrequencyRange intersection(FrequencyRange other) {
         return between(Math.max(lowest, other.lowest), Math.min(highest, other.highest));
     }

@@ -54,10 +54,21 @@ final class FrequencyVote {
             Arrays.sort(highs, 0, voters);
             proved = FrequencyRange.between(lows[voters / 2], highs[(voters - 1) / 2]);
             if (uncontradicted != null && standing.contains(uncontradicted)) {
-                proved = proved.intersection(uncontradicted.frequency());
+                FrequencyRange own = uncontradicted.frequency();
+                if (!own.overlaps(proved)) {
+                    // One side has taken an old error for a rate, and nothing says which.
+                    standing.forEach(SourceState::forgetFrequency);
+                }
+                proved = proved.intersection(own);
             }
         } else if (ofPulses != null) {
             proved = ofPulses;
+        }
+        for (SourceState source : standing) {
+            // Left standing, an outvoted range would decide once the others have gone.
+            if (!source.frequency().overlaps(proved)) {
+                source.forgetFrequency();
+            }
         }
         return !before.contains(proved);
     }

@@ -102,6 +102,11 @@ final class RecentSamples {
         return samples.size();
     }
 
+    /** Whether a full set of samples has come since this instant. */
+    boolean isRenewedSince(long localNanos) {
+        return samples.size() == CAPACITY && samples.getLast().measurement().localNanos() > localNanos;
+    }
+
     long strays() {
         return strays;
     }

@@ -60,9 +60,10 @@ final class SampleIntake {
      * Until the served clock is near the truth, the schedule is not at the source's date, and the scale does not run
      * straight through a leap second there. So a source's samples are void once it has come to such a one.
      *
-     * @param isFollowing otherwise announcements go unheard, so any midnight that may have a leap second counts
+     * @param following the served clock, if it follows a majority. Unless it does, and on the same date as the source,
+     *     announcements go unheard, so any midnight that may have a leap second counts.
      */
-    boolean isVoidedByLeap(SourceState source, boolean isFollowing, long now) {
+    boolean isVoidedByLeap(SourceState source, @Nullable ServedClock following, long now) {
         if (source.role() == SourceRole.PULSE || !source.hasSamples()) {
             return false;
         }
@@ -72,7 +73,10 @@ final class SampleIntake {
             return false;
         }
         LeapSecond near = leaps.withinADayOf(utcNanos);
-        if (near.seconds() == 0 && !isFollowing && leaps.isOpen(LeapWatch.endOfDay(utcNanos))) {
+        long localNanos = source.latest().localNanos();
+        boolean isHeard = following != null
+                && LeapSchedule.isSameDay(utcNanos, leaps.utcNanos(localNanos + following.offsetNanos(now)));
+        if (near.seconds() == 0 && !isHeard && leaps.isOpen(LeapWatch.endOfDay(utcNanos))) {
             near = new LeapSecond(LeapWatch.endOfDay(utcNanos), 1);
         }
         return utcNanos < near.midnightNanos()

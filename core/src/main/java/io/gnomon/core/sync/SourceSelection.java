@@ -137,10 +137,20 @@ final class SourceSelection {
     }
 
     /** The sources that are fit, and are no falsetickers. */
-    List<SourceState> inGoodStanding() {
+    private List<SourceState> inGoodStanding() {
         List<SourceState> standing = withoutFalsetickers(sources);
         standing.removeIf(source -> source.fitness() != Fitness.FIT);
         return standing;
+    }
+
+    /** Who votes on the rate. A reference clock may be too distant only because an unknown rate passes for jitter. */
+    List<SourceState> frequencyVoters() {
+        List<SourceState> voters = inGoodStanding();
+        if (voters.isEmpty()) {
+            voters = withoutFalsetickers(sources);
+            voters.removeIf(source -> source.isNetwork() || source.fitness() != Fitness.TOO_DISTANT);
+        }
+        return voters;
     }
 
     private List<SourceState> withoutFalsetickers(List<SourceState> all) {

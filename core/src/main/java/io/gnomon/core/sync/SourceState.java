@@ -283,6 +283,10 @@ final class SourceState implements Witness {
         return recent.newest().localNanos();
     }
 
+    boolean hasRenewedSamplesSince(long localNanos) {
+        return recent.isRenewedSince(localNanos);
+    }
+
     /** When a sample last contradicted those before it. */
     long changedLocalNanos() {
         return changedLocalNanos;

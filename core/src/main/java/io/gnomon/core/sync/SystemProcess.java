@@ -82,6 +82,10 @@ final class SystemProcess {
         BoundedSample bounded = intake.convert(source, sample, oscillator);
         if (bounded != null) {
             source.accept(sample, bounded, discipline, oscillator);
+        } else if (source.lacksSecond()) {
+            // Its earlier samples would otherwise speak for it when it comes back.
+            source.reset();
+            discipline.forget(source);
         }
         return bounded != null;
     }
@@ -156,7 +160,7 @@ final class SystemProcess {
             source.countSamples();
             source.examine(now, before, discipline, policy);
         }
-        if (frequency.update(selection.inGoodStanding(), followed == null ? null : followed.uncontradicted())) {
+        if (frequency.update(selection.frequencyVoters(), followed == null ? null : followed.uncontradicted())) {
             // Their samples were aged at a rate that is no longer proved.
             Oscillator after = oscillator();
             sources.forEach(source -> source.examine(now, after, discipline, policy));
@@ -184,7 +188,7 @@ final class SystemProcess {
     }
 
     private void voidIfLeapt(SourceState source, long now) {
-        if (intake.isVoidedByLeap(source, update.peer() != null, now)) {
+        if (intake.isVoidedByLeap(source, update.peer() == null ? null : clock, now)) {
             source.reset();
             discipline.forget(source);
         }

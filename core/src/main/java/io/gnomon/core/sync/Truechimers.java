@@ -52,7 +52,7 @@ record Truechimers(
         for (SourceState source : members) {
             Sample sample = source.latest();
             // Most receivers cannot announce a leap second, so a device's silence is no vote against one.
-            if (source.votes() && (source.isNetwork() || sample.leap() != Leap.NONE)) {
+            if (source.isNetwork() || sample.leap() != Leap.NONE) {
                 voters++;
                 if (LeapSchedule.isSameDay(sample.timeNanos(), utcNanos)) {
                     spoken++;
