@@ -118,11 +118,11 @@ final class Soundness {
     /** Another gnomon may take its time from this one, so only a server is counted on. */
     private boolean isHonest(Endpoint endpoint) {
         Policy policy = configuration.policy();
-        int orphanStratum = policy.fallback().orphanStratum();
         return endpoint instanceof NtpServer server
                 && server.service() == NtpServer.Service.ANSWERS
                 && node.world.network.connects(node, server)
-                && server.stratum() < (orphanStratum > 0 ? orphanStratum : Header.UNSYNCHRONISED_STRATUM - 1)
+                && server.stratum() < Header.UNSYNCHRONISED_STRATUM - 1
+                && !isOrphan(server)
                 && server.rootDistanceSeconds() < policy.maxDistanceSeconds();
     }
 

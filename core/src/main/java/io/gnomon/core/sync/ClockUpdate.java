@@ -48,8 +48,13 @@ final class ClockUpdate {
     }
 
     /** How far from the majority the clock is ever steered: never so far that it would have to be stepped back. */
-    static double reachSeconds(Policy policy) {
+    private static double reachSeconds(Policy policy) {
         return Math.min(policy.steps().thresholdSeconds(), LOST_SECONDS) / 2;
+    }
+
+    /** Where the clock may be without this source's next sample stepping it. */
+    static Interval reachOf(Correctness source, Policy policy) {
+        return Interval.around(source.offsetNanos(), source.sampleBoundSeconds() + reachSeconds(policy));
     }
 
     /** @param hostOffsetNanos where the host's clock is */
@@ -122,21 +127,17 @@ final class ClockUpdate {
             Correctness other = member.correctness();
             sharpest = other.sampleBoundSeconds() < sharpest.sampleBoundSeconds() ? other : sharpest;
         }
-        Interval expected =
-                Interval.around(sharpest.offsetNanos(), sharpest.sampleBoundSeconds() + reachSeconds(policy));
-        Interval reach = majority.likely().widened(reachSeconds(policy));
-        return Math.clamp(
-                Math.clamp(offsetNanos, expected.lowNanos(), expected.highNanos()),
-                reach.lowNanos(),
-                reach.highNanos());
+        long expectedNanos = clamp(offsetNanos, reachOf(sharpest, policy));
+        return clamp(expectedNanos, majority.likely().widened(reachSeconds(policy)));
+    }
+
+    private static long clamp(long offsetNanos, Interval interval) {
+        return Math.clamp(offsetNanos, interval.lowNanos(), interval.highNanos());
     }
 
     /** The estimate of the source with the narrowest interval, as far as the majority allows it. */
     private static long estimateOf(Truechimers majority) {
-        Interval likely = majority.likely();
-        long offsetNanos =
-                SourceState.narrowest(majority.believed()).correctness().offsetNanos();
-        return Math.clamp(offsetNanos, likely.lowNanos(), likely.highNanos());
+        return clamp(SourceState.narrowest(majority.believed()).correctness().offsetNanos(), majority.likely());
     }
 
     private boolean mayStep(Truechimers majority, Policy.Steps limits, long now, long hostOffsetNanos) {

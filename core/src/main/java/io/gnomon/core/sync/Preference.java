@@ -1,6 +1,5 @@
 package io.gnomon.core.sync;
 
-import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
@@ -44,9 +43,7 @@ final class Preference {
     /** A wide interval can agree with the others while its middle is so far off that their next samples would step it. */
     private static boolean isWithinReach(SourceState source, List<SourceState> members, Policy policy) {
         for (SourceState member : members) {
-            Correctness other = member.correctness();
-            double apartSeconds = Math.abs(nanosToSeconds(source.correctness().offsetNanos() - other.offsetNanos()));
-            if (apartSeconds > other.sampleBoundSeconds() + ClockUpdate.reachSeconds(policy)) {
+            if (ClockUpdate.reachOf(member.correctness(), policy).nearestSeconds(source.correctness().offsetNanos()) > 0) {
                 return false;
             }
         }

@@ -75,19 +75,22 @@ final class SystemProcess {
         }
     }
 
-    /** Returns whether the sample could be used. */
+    /** Returns whether the source has changed. */
     boolean accept(SourceState source, Sample sample, long now) {
         voidIfLeapt(source, now);
         Oscillator oscillator = oscillator();
         BoundedSample bounded = intake.convert(source, sample, oscillator);
         if (bounded != null) {
             source.accept(sample, bounded, discipline, oscillator);
-        } else if (source.lacksSecond()) {
+            return true;
+        }
+        boolean isLost = source.lacksSecond() && source.hasSamples();
+        if (isLost) {
             // Its earlier samples would otherwise speak for it when it comes back.
             source.reset();
             discipline.forget(source);
         }
-        return bounded != null;
+        return isLost;
     }
 
     /** The local clock has stood still, so nothing that was measured against it holds. */
