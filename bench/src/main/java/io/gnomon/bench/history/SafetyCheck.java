@@ -1,12 +1,11 @@
 package io.gnomon.bench.history;
 
-import io.gnomon.core.sync.ClockEvent;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.clock.ClockState;
-import io.gnomon.core.source.SourceEstimate;
 import io.gnomon.core.source.Verdict;
+import io.gnomon.core.sync.ClockEvent;
 import io.gnomon.core.sync.Policy;
 import io.gnomon.server.clock.SimulatedHost;
 

@@ -57,7 +57,8 @@ public record Exchange(long sentLocalNanos, long remoteReceiveTime, long remoteT
                 ? clock.lineage().dispersionRate()
                 : MAX_FREQUENCY_ERROR + Math.abs(frequencyCorrection);
         // The error goes into the delay, of which half counts. PHI is allowed for the whole round trip in any case.
-        double driftSeconds = (DRIFT_TOLERANCE + Math.max(0, frequencyTolerance - DRIFT_TOLERANCE) / 2) * Math.abs(roundTripSeconds());
+        double driftSeconds = (DRIFT_TOLERANCE + Math.max(0, frequencyTolerance - DRIFT_TOLERANCE) / 2)
+                * Math.abs(roundTripSeconds());
         double precisionSeconds = Math.scalb(1.0, node.precision());
         return new Sample(
                 localNanos(),

@@ -1,10 +1,10 @@
 package io.gnomon.core.sync;
 
-import java.util.Objects;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**

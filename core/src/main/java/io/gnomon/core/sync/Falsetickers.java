@@ -80,7 +80,8 @@ final class Falsetickers {
                     && 2 * reference.radiusSeconds() < interval.radiusSeconds();
             if (hasChanged
                     || error.isRuledOutBy(interval, reference)
-                    || (majority != null && (hasLapsed || keepsItsBound || error.isUnlikelyGiven(interval, reference)))) {
+                    || (majority != null
+                            && (hasLapsed || keepsItsBound || error.isUnlikelyGiven(interval, reference)))) {
                 remove(source);
             }
         }

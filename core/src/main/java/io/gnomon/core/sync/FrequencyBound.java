@@ -39,8 +39,9 @@ final class FrequencyBound {
         Oscillator longer = between(start, end);
         Oscillator shorter = between(nextStart, end);
         // A long span hides a recent change of rate in its mean, so every earlier offset is a test of this one.
-        Interval expected =
-                common == null ? proved : ErrorBound.carry(common.interval(), now - common.localNanos(), proved().middle());
+        Interval expected = common == null
+                ? proved
+                : ErrorBound.carry(common.interval(), now - common.localNanos(), proved().middle());
         if (!expected.overlaps(proved) || isContradictedBy(longer) || isContradictedBy(shorter)) {
             // A clock has jumped, or the rate has. Which of them is not known, so the rate is not either.
             forget();

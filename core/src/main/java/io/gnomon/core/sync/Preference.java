@@ -1,6 +1,5 @@
 package io.gnomon.core.sync;
 
-
 import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
 import java.util.ArrayList;
@@ -43,7 +42,9 @@ final class Preference {
     /** A wide interval can agree with the others while its middle is so far off that their next samples would step it. */
     private static boolean isWithinReach(SourceState source, List<SourceState> members, Policy policy) {
         for (SourceState member : members) {
-            if (ClockUpdate.reachOf(member.correctness(), policy).nearestSeconds(source.correctness().offsetNanos()) > 0) {
+            if (ClockUpdate.reachOf(member.correctness(), policy)
+                            .nearestSeconds(source.correctness().offsetNanos())
+                    > 0) {
                 return false;
             }
         }

@@ -1,10 +1,10 @@
 package io.gnomon.core.sync;
 
-import org.jspecify.annotations.Nullable;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.discipline.Interval;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides whether a reference clock's own interval stands in for the majority's. Servers can vouch for no more than

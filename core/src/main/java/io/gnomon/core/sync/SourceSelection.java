@@ -4,7 +4,6 @@ import static io.gnomon.core.Units.NANOS_PER_SECOND;
 
 import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
-import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.source.Verdict;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -32,7 +32,8 @@ class FrequencyBoundTest {
         measure(1000, 0.04, 0.002);
         assertThat(toleranceAround(40e-6)).isCloseTo(18e-6, within(1e-9));
         assertThat(toleranceAround(-60e-6)).isCloseTo(118e-6, within(1e-9));
-        assertThat(bound.proved().widen(new Oscillator(40e-6, 70e-6)).tolerance()).isEqualTo(70e-6);
+        assertThat(bound.proved().widen(new Oscillator(40e-6, 70e-6)).tolerance())
+                .isEqualTo(70e-6);
     }
 
     @Test
@@ -53,7 +54,9 @@ class FrequencyBoundTest {
         }
         for (int second = 100; second <= 4000; second += 100) {
             measure(20_000 + second, 125e-6 * second, 0.026);
-            assertThat(second > 600 && !bound.proved().contains(125e-6)).as("after %d s", second).isFalse();
+            assertThat(second > 600 && !bound.proved().contains(125e-6))
+                    .as("after %d s", second)
+                    .isFalse();
         }
         assertThat(bound.proved().contains(0)).isFalse();
     }
