@@ -132,7 +132,8 @@ final class Assumptions {
     }
 
     void hostStepped(long nanos) {
-        isHostPutRight = Math.abs(nanosToSeconds(nanos)) > 0.01 && node.machine.hostErrorNanos() >= 0;
+        double seconds = nanosToSeconds(nanos);
+        isHostPutRight = (seconds > 0.01 || seconds < -0.2) && node.machine.hostErrorNanos() >= 0;
     }
 
     /** A host clock that is set to the truth, or beyond it, is a sign of a pause, which gnomon must heed at its next tick. */

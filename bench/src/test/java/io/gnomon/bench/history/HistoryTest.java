@@ -36,8 +36,18 @@ class HistoryTest {
 
     /** Each of these found a fault that has no shorter test. A change to what a seed draws makes them ordinary seeds. */
     @ParameterizedTest
-    @ValueSource(longs = {5007298, 5007828, 5012880, 5013613, 6013125, 7005080, 7011251})
+    @ValueSource(
+            longs = {
+                5007298, 5007828, 5012880, 5013613, 6013125, 7005080, 7011251, 8008343, 9000733, 9003233, 9009846,
+                9013081, 10005374
+            })
     void aHistoryThatOnceFailedPasses(long seed) {
         assertThat(History.run(seed, null).failure()).isNull();
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {22012101, 22021159, 22056131, 22085360, 22087803, 22130758, 22136762, 22139705})
+    void aDenseHistoryThatOnceFailedPasses(long seed) {
+        assertThat(History.run(seed, true, null).failure()).isNull();
     }
 }

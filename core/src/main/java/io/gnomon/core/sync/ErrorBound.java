@@ -67,7 +67,7 @@ final class ErrorBound {
                 : null;
     }
 
-    /** The rate may be wrong, so the bound grows at the fastest until the next majority. */
+    /** The rate may be wrong, so the bound grows at the fastest unless a majority renews it. */
     void doubtFrequency(long now) {
         if (proved != null) {
             proved = carried(proved, now);

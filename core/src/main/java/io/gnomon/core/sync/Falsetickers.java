@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The sources that a majority has proved wrong, by identity, so that the record outlives a suspend, a reload and a
- * replacement. Such a source has no vote until a later sample of its own shows that it has changed.
+ * replacement. Such a source has no vote until later samples show that it has changed, or keeps to its bound.
  */
 final class Falsetickers {
     /** The oldest record is dropped beyond this many. */
@@ -53,7 +53,8 @@ final class Falsetickers {
     void removeIfJoined(SourceState source, SourceState other) {
         Discrepancy error = errors.get(source.identity());
         if (error != null
-                && (error.isRuledOutBy(source.interval(), other.interval())
+                && (source.changedLocalNanos() > error.localNanos()
+                        || error.isRuledOutBy(source.interval(), other.interval())
                         || error.isUnlikelyGiven(source.interval(), other.interval()))) {
             remove(source);
         }
@@ -77,7 +78,8 @@ final class Falsetickers {
             // A vague source can be honest and still far off, so no sample of its own may ever rule out the old error.
             boolean keepsItsBound = source.hasNewSample()
                     && source.hasRenewedSamplesSince(error.localNanos())
-                    && 2 * reference.radiusSeconds() < interval.radiusSeconds();
+                    && 2 * reference.radiusSeconds() < interval.radiusSeconds()
+                    && interval.intersection(reference).equals(reference);
             if (hasChanged
                     || error.isRuledOutBy(interval, reference)
                     || (majority != null

@@ -14,12 +14,26 @@ final class FrequencyBound {
     /** No span starts afresh less often than this, and a measurement counts as worse by GOOD_ENOUGH for each. */
     private static final double LONGEST_SPAN_SECONDS = 12 * 3600;
 
-    private record Offset(Interval interval, long localNanos) {}
+    /** @param rootDistanceSeconds the part of the interval's radius that the source itself stated */
+    private record Offset(Interval interval, double rootDistanceSeconds, long localNanos) {
 
-    /** The mean rate over some span: its middle, and how far from that it can be. */
+        /** A source that has since widened its own bound casts doubt on what it said before. */
+        Offset doubtedBy(Offset later) {
+            double growthSeconds = later.rootDistanceSeconds - rootDistanceSeconds;
+            return growthSeconds > 0
+                    ? new Offset(interval.widened(growthSeconds), later.rootDistanceSeconds, localNanos)
+                    : this;
+        }
+    }
+
+    private record Span(Offset first, Offset last) {}
+
+    /** The span that proves the most. */
+    private @Nullable Span best;
+
+    /** The mean rate over that span: its middle, and how far from that it can be. */
     private Oscillator mean = Oscillator.UNKNOWN;
 
-    private long meanLocalNanos;
     private @Nullable Offset start;
 
     /** Takes the place of the start when it is as good. */
@@ -34,8 +48,9 @@ final class FrequencyBound {
     }
 
     /** @param proved holds the true offset now */
-    void measure(Interval proved, long now) {
-        Offset end = new Offset(proved, now);
+    void measure(Interval proved, double rootDistanceSeconds, long now) {
+        Offset end = new Offset(proved, rootDistanceSeconds, now);
+        doubtEarlierOffsets(end);
         Oscillator longer = between(start, end);
         Oscillator shorter = between(nextStart, end);
         // A long span hides a recent change of rate in its mean, so every earlier offset is a test of this one.
@@ -47,25 +62,26 @@ final class FrequencyBound {
             forget();
             return;
         }
-        common = new Offset(expected.intersection(proved), now);
-        Oscillator measured = longer;
+        common = new Offset(expected.intersection(proved), rootDistanceSeconds, now);
         if (nextStart == null
                 || shorter.tolerance() <= Math.max(GOOD_ENOUGH, longer.tolerance())
                 || nanosToSeconds(now - nextStart.localNanos()) > LONGEST_SPAN_SECONDS) {
             start = nextStart;
             nextStart = end;
-            measured = shorter;
         } else if (proved.radiusSeconds() < nextStart.interval().radiusSeconds() / 2) {
             nextStart = end;
         }
-        double ageing = GOOD_ENOUGH * nanosToSeconds(now - meanLocalNanos) / LONGEST_SPAN_SECONDS;
-        if (measured.tolerance() <= Math.max(GOOD_ENOUGH, mean.tolerance() + ageing)) {
+        Oscillator measured = between(start, end);
+        double ageSeconds = best == null ? 0 : nanosToSeconds(now - best.last().localNanos());
+        double ageing = GOOD_ENOUGH * ageSeconds / LONGEST_SPAN_SECONDS;
+        if (start != null && measured.tolerance() <= Math.max(GOOD_ENOUGH, mean.tolerance() + ageing)) {
+            best = new Span(start, end);
             mean = measured;
-            meanLocalNanos = now;
         }
     }
 
     void forget() {
+        best = null;
         mean = Oscillator.UNKNOWN;
         forgetOffsets();
     }
@@ -75,6 +91,15 @@ final class FrequencyBound {
         start = null;
         nextStart = null;
         common = null;
+    }
+
+    private void doubtEarlierOffsets(Offset latest) {
+        start = start == null ? null : start.doubtedBy(latest);
+        nextStart = nextStart == null ? null : nextStart.doubtedBy(latest);
+        if (best != null) {
+            best = new Span(best.first().doubtedBy(latest), best.last().doubtedBy(latest));
+            mean = between(best.first(), best.last());
+        }
     }
 
     private boolean isContradictedBy(Oscillator measured) {

@@ -9,12 +9,20 @@ final class HostOffset {
     /** Twice what the host's frequency correction and an ordinary slew can come to. */
     private static final double SLEW_RATE = 2000e-6;
 
+    /** RFC 5905's STEPT, and more than chrony's fastest slew comes to in a tick. */
+    private static final long LEAST_STEP_NANOS = 128 * NANOS_PER_MILLI;
+
     private long nanos;
     private long readLocalNanos;
 
     HostOffset(long nanos, long now) {
         this.nanos = nanos;
         readLocalNanos = now;
+    }
+
+    /** A clock that was ahead is put right by setting it back, but a daemon may also slew it back for minutes. */
+    static boolean mayEndPause(long jumpNanos) {
+        return jumpNanos > 0 || jumpNanos < -LEAST_STEP_NANOS;
     }
 
     long nanos() {

@@ -85,7 +85,7 @@ final class SourceState implements Witness {
         boolean hadSuspect = recent.suspectAt(now, oscillator) != null;
         RecentSamples.Fit fit = recent.add(bounded, oscillator);
         if (fit != RecentSamples.Fit.SUSPECT) {
-            frequency.measure(recent.latestInterval(oscillator), now);
+            frequency.measure(recent.latestInterval(oscillator), recent.newest().rootDistanceSeconds(), now);
         }
         switch (fit) {
             case CONTINUES -> {

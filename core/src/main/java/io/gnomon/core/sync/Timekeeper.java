@@ -217,7 +217,7 @@ public final class Timekeeper implements SourceRegistry {
             update.jumped(nanosToSeconds(jumpNanos));
         }
         long hostNanos = now + hostOffset.nanos();
-        if (!leaps.isAmbiguous(hostNanos)) {
+        if (HostOffset.mayEndPause(jumpNanos) && !leaps.isAmbiguous(hostNanos)) {
             long servedNanos = clock.offsetNanos(now);
             long aheadNanos = hostNanos - snapshot.timeNanos(now);
             Interval pause = bound.pauseShownBy(servedNanos + aheadNanos, slewNanos, servedNanos, now);

@@ -246,4 +246,27 @@ class DisputeTest {
         rig.run(3 * HOUR);
         assertThat(rig.events(ClockEvent.FalsetickerFound.class)).isEmpty();
     }
+
+    @Test
+    void aHostClockThatWasAheadShowsAPauseByBeingSetBack() {
+        Rig rig = new Rig(Policy.DEFAULT, Memory.NONE, "2027-03-10T00:00:00.25Z", 3000);
+        rig.servers(10, 0.01, 0.02, 0.03);
+        rig.run(600);
+        rig.pause(100);
+        rig.putHostRight();
+        rig.run(3600);
+        rig.assertSynchronisedWithin(0.005);
+    }
+
+    @Test
+    void aHostClockThatAnotherDaemonSlewsBackIsNoPause() {
+        Rig rig = new Rig(Policy.DEFAULT, Memory.NONE, "2027-03-10T00:00:00.25Z", 2);
+        rig.servers(6, 0.01, 0.02, 0.03);
+        rig.run(600);
+        for (int second = 0; second < 24; second++) {
+            rig.stepHost(-1.0 / 12);
+            rig.run(1);
+            rig.assertSynchronisedWithin(0.005);
+        }
+    }
 }

@@ -183,4 +183,40 @@ class FalsetickerTest {
         rig.run(3600);
         assertThat(rig.state()).isEqualTo(ClockState.STARTING);
     }
+
+    @Test
+    void oneSampleFromEachOfAMajorityIsEnoughToKnowALiar() {
+        List<Rig.Source> honest = rig.servers(6, 0.01, 0.02);
+        Rig.Source liar = rig.server(0.001, 6).wrongBy(900);
+        rig.run(1);
+        honest.forEach(server -> server.isSilent = true);
+        rig.run(HOUR);
+        assertThat(rig.state()).isEqualTo(ClockState.STARTING);
+        assertThat(liar.verdict()).isEqualTo(Verdict.FALSETICKER);
+    }
+
+    @Test
+    void theLastSourceThatAReloadClosesIsNoMajorityMeanwhile() {
+        List<Rig.Source> servers = rig.servers(6, 0.01, 0.01);
+        servers.getLast().wrongBy(30);
+        rig.run(600);
+        servers.forEach(Rig.Source::replace);
+        rig.run(600);
+        assertThat(rig.state()).isEqualTo(ClockState.STARTING);
+    }
+
+    @Test
+    void aMendedLiarMakesAMajorityWithAVagueServerWhenTheThirdGoesWrong() {
+        Rig.Source mended = rig.server(0.001, 6).wrongBy(0.03);
+        Rig.Source sharp = rig.server(0.001, 6);
+        Rig.Source vague = rig.server(0.001, 6);
+        rig.run(HOUR);
+        vague.roundTripSeconds = 0.08;
+        rig.run(HOUR);
+        sharp.wrongBy(1);
+        rig.runBlind(600);
+        mended.wrongBy(0);
+        rig.runBlind(600);
+        rig.assertSynchronisedWithin(0.005);
+    }
 }

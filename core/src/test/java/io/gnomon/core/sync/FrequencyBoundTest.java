@@ -14,7 +14,9 @@ class FrequencyBoundTest {
 
     private void measure(int second, double offsetSeconds, double radiusSeconds) {
         bound.measure(
-                Interval.around(Units.secondsToNanos(offsetSeconds), radiusSeconds), second * Units.NANOS_PER_SECOND);
+                Interval.around(Units.secondsToNanos(offsetSeconds), radiusSeconds),
+                0,
+                second * Units.NANOS_PER_SECOND);
     }
 
     private double toleranceAround(double frequency) {
@@ -88,5 +90,14 @@ class FrequencyBoundTest {
         measure(100 * DAY + 2000, 0, 0.05);
         measure(100 * DAY + 3000, 0, 0.05);
         assertThat(toleranceAround(0)).isCloseTo(17e-6, within(1e-9));
+    }
+
+    @Test
+    void aSourceThatWidensItsOwnBoundTakesBackTheRateThatItProved() {
+        measure(0, 0, 0.001);
+        measure(1000, 0.15, 0.001);
+        assertThat(bound.proved().contains(0)).isFalse();
+        bound.measure(Interval.around(Units.secondsToNanos(0.151), 0.201), 0.2, 1010 * Units.NANOS_PER_SECOND);
+        assertThat(bound.proved().contains(0)).isTrue();
     }
 }
