@@ -48,6 +48,10 @@ final class RecentSamples {
     private @Nullable BoundedSample suspect;
     private long supersededLocalNanos = Long.MIN_VALUE;
     private double jitterSeconds;
+
+    /** The frequency against which the jitter was measured, averaged as the jitter is. */
+    private double jitterFrequency;
+
     private int changes;
     private long strays;
 
@@ -245,11 +249,18 @@ final class RecentSamples {
 
     private void learnJitter(Measurement earlier, Measurement later, Oscillator oscillator) {
         double change = Math.min(Math.abs(changeSeconds(earlier, later, oscillator)), MOST_JITTER_SECONDS);
+        double correction = Math.abs(oscillator.frequency() - jitterFrequency);
+        if (correction > Oscillator.TOLERANCE
+                && 2 * correction * earlier.ageSeconds(later.localNanos()) > jitterSeconds) {
+            // Most of what passed for jitter was a wrong frequency.
+            changes = 0;
+        }
         if (changes >= CAPACITY) {
             change = Math.min(change, JITTERS * jitterSeconds + later.dispersionSeconds() + LEAST_JITTER_SECONDS);
         }
         changes = Math.min(changes + 1, JITTER_MEMORY);
         jitterSeconds += (change - jitterSeconds) / changes;
+        jitterFrequency += (oscillator.frequency() - jitterFrequency) / changes;
     }
 
     private static double changeSeconds(Measurement earlier, Measurement later, Oscillator oscillator) {
