@@ -70,9 +70,17 @@ final class ClockFilter {
         return chosen;
     }
 
-    /** The best of the first few samples. */
+    /** The best of the first few samples, or the newest when the frequency last had to be measured again. */
     Measurement earliest() {
         return earliest;
+    }
+
+    Measurement newest() {
+        return register.getFirst().measurement();
+    }
+
+    void restartMeasurement() {
+        earliest = newest();
     }
 
     double jitterSeconds() {

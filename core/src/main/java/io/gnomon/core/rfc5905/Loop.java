@@ -55,8 +55,19 @@ final class Loop {
         return isSet;
     }
 
+    boolean isLocked() {
+        return state == State.LOCKED;
+    }
+
+    /** A step ends a measurement (Figure 28, FREQ), since the filter may keep to a sample from before it for hours. */
+    void concludeMeasurement(ClockFilter peer) {
+        if (state == State.MEASURING && measure(peer.earliest(), peer.newest())) {
+            state = State.FREQUENCY_GIVEN;
+        }
+    }
+
     void set(long offsetNanos, long now) {
-        if (state == State.LOCKED) {
+        if (isLocked()) {
             // The loop would take days to work off the error of frequency that may have led to this step.
             state = State.NO_FREQUENCY;
         }

@@ -60,6 +60,12 @@ public final class Rfc5905Discipline implements Discipline {
 
     @Override
     public void stepped(long offsetNanos, long nowLocalNanos) {
+        ClockFilter ofPeer = peer == null ? null : filters.get(peer);
+        if (loop.isLocked()) {
+            filters.values().forEach(ClockFilter::restartMeasurement);
+        } else if (ofPeer != null) {
+            loop.concludeMeasurement(ofPeer);
+        }
         loop.set(offsetNanos, nowLocalNanos);
         filters.values().forEach(filter -> filter.rebase(loop::offsetSeconds));
     }
