@@ -89,7 +89,7 @@ final class ClockUpdate {
             discipline.stepped(estimateOf(majority), now);
             steering = discipline.steer(majority.believed(), likely, now);
         }
-        long targetNanos = withinReach(steering.offsetNanos(), majority, policy);
+        long targetNanos = withinReach(steering.offsetNanos(), majority, discipline, policy);
         double frequency = discipline.oscillator().frequency();
         if (mustStep) {
             if (clock.hasBeenServed() || lastSync == null) {
@@ -121,14 +121,19 @@ final class ClockUpdate {
     }
 
     /** The majority's interval has widened with age, so this also heeds where the sharpest member's next sample will be. */
-    private static long withinReach(long offsetNanos, Truechimers majority, Policy policy) {
-        Correctness sharpest = majority.members().getFirst().correctness();
+    private static long withinReach(long offsetNanos, Truechimers majority, Discipline discipline, Policy policy) {
+        SourceState sharpest = majority.members().getFirst();
         for (SourceState member : majority.members()) {
-            Correctness other = member.correctness();
-            sharpest = other.sampleBoundSeconds() < sharpest.sampleBoundSeconds() ? other : sharpest;
+            boolean isSharper = member.correctness().sampleBoundSeconds()
+                    < sharpest.correctness().sampleBoundSeconds();
+            sharpest = isSharper ? member : sharpest;
         }
-        long expectedNanos = clamp(offsetNanos, reachOf(sharpest, policy));
-        return clamp(expectedNanos, majority.likely().widened(reachSeconds(policy)));
+        // The clock may drift on until that sample comes, and must still be short of a step.
+        double driftSeconds = Oscillator.TOLERANCE * sharpest.intervalSeconds(discipline);
+        double spareSeconds = Math.clamp(policy.steps().thresholdSeconds() - driftSeconds, 0, reachSeconds(policy));
+        Correctness next = sharpest.correctness();
+        Interval expected = Interval.around(next.offsetNanos(), next.sampleBoundSeconds() + spareSeconds);
+        return clamp(clamp(offsetNanos, expected), majority.likely().widened(reachSeconds(policy)));
     }
 
     private static long clamp(long offsetNanos, Interval interval) {

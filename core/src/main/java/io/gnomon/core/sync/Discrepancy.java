@@ -28,9 +28,9 @@ record Discrepancy(Interval range, long localNanos) {
                 && 3 * Math.abs(difference.middleNanos()) < Math.abs(range.middleNanos());
     }
 
-    /** Where the truth is, whether or not the source that gives this interval still differs as it did. */
+    /** Where the truth is, whether the source that gives this interval has mended or its error has as much as doubled. */
     Interval allowFor(Interval source) {
-        return source.hull(difference(source, range));
+        return source.hull(difference(difference(source, range), range));
     }
 
     private static Interval difference(Interval one, Interval other) {

@@ -18,13 +18,15 @@ final class FrequencyVote {
     }
 
     /**
-     * The discipline's estimate, with a tolerance that covers what is proved.
+     * The discipline's estimate, with a tolerance that covers what is proved. An estimate that is ruled out gives way,
+     * since intervals that were aged by it would lean to one side.
      *
      * @param isIdle the discipline follows nothing, so it may have fallen far behind the evidence
      */
     Oscillator bound(Oscillator estimate, boolean isIdle) {
         Oscillator widened = proved.widen(estimate);
-        return isIdle && 2 * proved.middle().tolerance() < widened.tolerance() ? proved.middle() : widened;
+        boolean isSuspect = isIdle || !proved.contains(estimate.frequency());
+        return isSuspect && 2 * proved.middle().tolerance() < widened.tolerance() ? proved.middle() : widened;
     }
 
     /**

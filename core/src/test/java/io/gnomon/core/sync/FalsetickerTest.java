@@ -108,7 +108,7 @@ class FalsetickerTest {
         assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
         rig.run(2 * HOUR);
         assertThat(biased.verdict()).isEqualTo(Verdict.SELECTED);
-        assertThat(rig.boundSeconds()).isBetween(0.003, 0.007);
+        assertThat(rig.boundSeconds()).isBetween(0.006, 0.014);
     }
 
     @Test
