@@ -72,21 +72,33 @@ final class Falsetickers {
         if (!interval.overlaps(reference)) {
             if (hasChanged || (majority != null && source.hasNewSample())) {
                 add(source, reference, now);
+            } else if (majority != null) {
+                errors.put(source.identity(), new Discrepancy(error.range(), now));
             }
         } else if (source.sampledLocalNanos() > error.localNanos()) {
             boolean hasLapsed = nanosToSeconds(now - error.localNanos()) > LAPSE_SECONDS;
-            // A vague source can be honest and still far off, so no sample of its own may ever rule out the old error.
-            boolean keepsItsBound = source.hasNewSample()
-                    && source.hasRenewedSamplesSince(error.localNanos())
-                    && 2 * reference.radiusSeconds() < interval.radiusSeconds()
-                    && interval.intersection(reference).equals(reference);
             if (hasChanged
                     || error.isRuledOutBy(interval, reference)
                     || (majority != null
-                            && (hasLapsed || keepsItsBound || error.isUnlikelyGiven(interval, reference)))) {
+                            && (hasLapsed
+                                    || hasAgreedEnough(source, error, reference)
+                                    || error.isUnlikelyGiven(interval, reference)))) {
                 remove(source);
             }
         }
+    }
+
+    /**
+     * No sample may ever rule out the old error: a vague source can be honest and still far off, and a vague majority
+     * shows nothing. The second is worth a day's wait, unless the source is required and nothing is served meanwhile.
+     */
+    private static boolean hasAgreedEnough(SourceState source, Discrepancy error, Interval majority) {
+        Interval interval = source.interval();
+        boolean keepsItsBound = 2 * majority.radiusSeconds() < interval.radiusSeconds()
+                && interval.intersection(majority).equals(majority);
+        return source.hasNewSample()
+                && source.hasRenewedSamplesSince(error.localNanos())
+                && (keepsItsBound || source.options().require());
     }
 
     /** The source's interval, widened by its known error; null if that is too large for it to be of use. */

@@ -103,7 +103,7 @@ final class SourceSelection {
             }
         } else {
             lastResort = null;
-            majority = around(vote, voters, pulses, answering.size(), discipline, policy, now);
+            majority = around(vote, voters, pulses, answering, discipline, policy, now);
         }
         for (SourceState source : sources) {
             if (source.fitness() == Fitness.FIT && falsetickers.contains(source) && !source.equals(lastResort)) {
@@ -190,7 +190,7 @@ final class SourceSelection {
             Vote vote,
             List<SourceState> voters,
             List<SourceState> pulses,
-            int answering,
+            List<SourceState> answering,
             Discipline discipline,
             Policy policy,
             long now) {
@@ -202,7 +202,7 @@ final class SourceSelection {
         }
         List<SourceState> allowed = new ArrayList<>(voters);
         allowed.removeIf(voter -> !vote.allows(voter));
-        boolean isProof = 2 * allowed.size() > answering;
+        boolean isProof = 2 * allowed.size() > answering.size();
         if (!isProof && allowed.size() < voters.size()) {
             // Falsetickers have no vote, but with another source on their side they leave the rest no majority.
             failure = DISAGREEMENT;
@@ -238,7 +238,8 @@ final class SourceSelection {
                 .filter(pulse -> pulse.isReady() && vote.includes(pulse) && !falsetickers.contains(pulse))
                 .forEach(members::add);
         List<SourceState> believed = Preference.among(members, discipline, policy, now);
-        ReferenceClockCheck check = new ReferenceClockCheck(members, allowed, vote, now);
+        Vote cautious = voters.size() < answering.size() ? vote.allowingFor(answering, allowed) : vote;
+        ReferenceClockCheck check = new ReferenceClockCheck(members, allowed, cautious, now);
         return new Truechimers(
                 members,
                 believed,

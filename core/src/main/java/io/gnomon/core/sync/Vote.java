@@ -53,6 +53,22 @@ record Vote(Interval likely, Interval certain, Interval cover, double lenienceSe
                 lenienceSeconds);
     }
 
+    /**
+     * Also covers where a majority with the falsetickers in it would put the truth, since they may have mended unseen.
+     * They cannot stretch it beyond every source that is allowed.
+     */
+    Vote allowingFor(List<SourceState> answering, List<SourceState> allowed) {
+        Vote ofAll = among(answering, 0);
+        Interval widest = cover;
+        for (SourceState source : allowed) {
+            Interval own = source.correctness().cover();
+            if (ofAll != null && own.overlaps(ofAll.cover)) {
+                widest = widest.hull(own.intersection(ofAll.cover));
+            }
+        }
+        return new Vote(likely, certain, widest, lenienceSeconds);
+    }
+
     /** Whether the source may be honest. */
     boolean allows(SourceState source) {
         return source.interval().overlaps(certain);
