@@ -39,7 +39,7 @@ class HistoryTest {
     @ValueSource(
             longs = {
                 5007298, 5007828, 5012880, 5013613, 6013125, 7005080, 7011251, 8008343, 9000733, 9003233, 9009846,
-                9013081, 10005374, 11005006, 12006550, 13007897, 13013141, 14005456
+                9013081, 10005374, 11005006, 12006550, 13007897, 13013141, 14005456, 15011454
             })
     void aHistoryThatOnceFailedPasses(long seed) {
         assertThat(History.run(seed, null).failure()).isNull();

@@ -17,6 +17,10 @@ final class FrequencyVote {
         return proved;
     }
 
+    void forget() {
+        proved = FrequencyRange.ANY;
+    }
+
     /**
      * The discipline's estimate, with a tolerance that covers what is proved. An estimate that is ruled out gives way,
      * since intervals that were aged by it would lean to one side.

@@ -99,7 +99,7 @@ final class SystemProcess {
         numbering.update(null, now);
         sources.forEach(SourceState::reset);
         // A machine may wake on other hardware.
-        sources.forEach(SourceState::forgetFrequency);
+        forgetFrequency();
         replaceDiscipline(discipline.oscillator(), now);
     }
 
@@ -121,7 +121,12 @@ final class SystemProcess {
         examineSources(now);
         Interval held = bound.at(now);
         Truechimers majority = selection.select(now, discipline, policy, held);
-        numbering.update(majority == null ? null : majority.voted(), now);
+        Interval voted = majority == null ? null : majority.voted();
+        numbering.update(voted, now);
+        if (held != null && voted != null && !held.overlaps(voted)) {
+            // An assumption has been broken, and a source too vague to show that may have taken it for a rate.
+            forgetFrequency();
+        }
         if (selection.haveMostChanged()) {
             bound.doubtFrequency(now);
         }
@@ -168,6 +173,11 @@ final class SystemProcess {
             Oscillator after = oscillator();
             sources.forEach(source -> source.examine(now, after, discipline, policy));
         }
+    }
+
+    private void forgetFrequency() {
+        sources.forEach(SourceState::forgetFrequency);
+        frequency.forget();
     }
 
     private void takeEvidence(Truechimers majority, long now) {
