@@ -60,8 +60,12 @@ final class Falsetickers {
         }
     }
 
-    /** Compares a falseticker with the other sources' majority, or else with the bound that is held in holdover. */
-    void review(SourceState source, @Nullable Interval majority, @Nullable Interval held, long now) {
+    /**
+     * Compares a falseticker with the other sources' majority, or else with the bound that is held in holdover.
+     *
+     * @param isNeeded the settings let nothing be followed without it
+     */
+    void review(SourceState source, @Nullable Interval majority, @Nullable Interval held, boolean isNeeded, long now) {
         Discrepancy error = errors.get(source.identity());
         Interval reference = majority != null ? majority : held;
         if (error == null || reference == null) {
@@ -81,7 +85,7 @@ final class Falsetickers {
                     || error.isRuledOutBy(interval, reference)
                     || (majority != null
                             && (hasLapsed
-                                    || hasAgreedEnough(source, error, reference)
+                                    || hasAgreedEnough(source, error, reference, isNeeded)
                                     || error.isUnlikelyGiven(interval, reference)))) {
                 remove(source);
             }
@@ -90,15 +94,15 @@ final class Falsetickers {
 
     /**
      * No sample may ever rule out the old error: a vague source can be honest and still far off, and a vague majority
-     * shows nothing. The second is worth a day's wait, unless the source is required and nothing is served meanwhile.
+     * shows nothing. The second is worth a day's wait, unless nothing can be followed meanwhile.
      */
-    private static boolean hasAgreedEnough(SourceState source, Discrepancy error, Interval majority) {
+    private static boolean hasAgreedEnough(SourceState source, Discrepancy error, Interval majority, boolean isNeeded) {
         Interval interval = source.interval();
         boolean keepsItsBound = 2 * majority.radiusSeconds() < interval.radiusSeconds()
                 && interval.intersection(majority).equals(majority);
         return source.hasNewSample()
                 && source.hasRenewedSamplesSince(error.localNanos())
-                && (keepsItsBound || source.options().require());
+                && (keepsItsBound || isNeeded);
     }
 
     /** The source's interval, widened by its known error; null if that is too large for it to be of use. */

@@ -83,11 +83,11 @@ final class SourceSelection {
         }
         List<SourceState> voters = withoutFalsetickers(answering);
         Vote vote = Vote.among(voters, 0);
-        if (reviewFalsetickers(answering, voters, vote, held, now)) {
+        if (reviewFalsetickers(answering, voters, vote, held, policy, now)) {
             voters = withoutFalsetickers(answering);
             vote = Vote.among(voters, 0);
         }
-        pulses.forEach(pulse -> falsetickers.review(pulse, null, held, now));
+        pulses.forEach(pulse -> falsetickers.review(pulse, null, held, false, now));
         int awaited = awaited(voters, absent, now);
         if (awaited > 0) {
             vote = Vote.among(voters, awaited);
@@ -164,6 +164,7 @@ final class SourceSelection {
             List<SourceState> voters,
             @Nullable Vote vote,
             @Nullable Interval held,
+            Policy policy,
             long now) {
         if (voters.size() == answering.size()) {
             return false;
@@ -178,7 +179,8 @@ final class SourceSelection {
         }
         for (SourceState source : answering) {
             if (leavers.isEmpty()) {
-                falsetickers.review(source, vote == null ? null : vote.certain(), held, now);
+                boolean isNeeded = source.options().require() || voters.size() < policy.minSources();
+                falsetickers.review(source, vote == null ? null : vote.certain(), held, isNeeded, now);
             } else if (ofAll != null && ofAll.allows(source)) {
                 leavers.forEach(leaver -> falsetickers.removeIfJoined(source, leaver));
             }
