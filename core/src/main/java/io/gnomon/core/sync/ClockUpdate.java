@@ -37,6 +37,7 @@ final class ClockUpdate {
     private @Nullable LastSync lastSync;
     private @Nullable SourceState peer;
     private @Nullable Dispute dispute;
+    private long disputedLocalNanos;
     private double latitudeSeconds;
     private boolean isDisciplineSet;
     private long steps;
@@ -70,8 +71,8 @@ final class ClockUpdate {
         double scatterSeconds = SourceState.narrowest(majority.believed()).scatterSeconds();
         boolean isNear =
                 likely.nearestSeconds(clock.offsetNanos(now)) <= policy.steps().thresholdSeconds() + scatterSeconds;
-        if (isNear && dispute != null && !majority.hasNewSample() && restraint == Restraint.GUARDED) {
-            // The intervals have only grown older.
+        if (isNear && dispute != null && !isSampledSinceDispute(majority) && restraint == Restraint.GUARDED) {
+            // The intervals that showed the error have only grown older.
             return;
         }
         boolean mustStep = !isNear || restraint == Restraint.FORCED || !clock.hasBeenServed();
@@ -122,18 +123,29 @@ final class ClockUpdate {
 
     /** The majority's interval has widened with age, so this also heeds where the sharpest member's next sample will be. */
     private static long withinReach(long offsetNanos, Truechimers majority, Discipline discipline, Policy policy) {
-        SourceState sharpest = majority.members().getFirst();
-        for (SourceState member : majority.members()) {
-            boolean isSharper = member.correctness().sampleBoundSeconds()
-                    < sharpest.correctness().sampleBoundSeconds();
-            sharpest = isSharper ? member : sharpest;
-        }
+        SourceState sharpest = sharpest(majority);
         // The clock may drift on until that sample comes, and must still be short of a step.
         double driftSeconds = Oscillator.TOLERANCE * sharpest.intervalSeconds(discipline);
         double spareSeconds = Math.clamp(policy.steps().thresholdSeconds() - driftSeconds, 0, reachSeconds(policy));
         Correctness next = sharpest.correctness();
         Interval expected = Interval.around(next.offsetNanos(), next.sampleBoundSeconds() + spareSeconds);
         return clamp(clamp(offsetNanos, expected), majority.likely().widened(reachSeconds(policy)));
+    }
+
+    /** The member whose sample had the narrowest bound when it was new. */
+    private static SourceState sharpest(Truechimers majority) {
+        SourceState sharpest = majority.members().getFirst();
+        for (SourceState member : majority.members()) {
+            boolean isSharper = member.correctness().sampleBoundSeconds()
+                    < sharpest.correctness().sampleBoundSeconds();
+            sharpest = isSharper ? member : sharpest;
+        }
+        return sharpest;
+    }
+
+    private boolean isSampledSinceDispute(Truechimers majority) {
+        return majority.hasNewSample()
+                && Math.max(majority.sampledLocalNanos(), sharpest(majority).sampledLocalNanos()) > disputedLocalNanos;
     }
 
     private static long clamp(long offsetNanos, Interval interval) {
@@ -160,6 +172,9 @@ final class ClockUpdate {
         }
         if (dispute == null) {
             majority.members().forEach(SourceState::requestPoll);
+        }
+        if (dispute == null || majority.hasNewSample()) {
+            disputedLocalNanos = now;
         }
         dispute = new Dispute(seconds, isRefused);
         // A step to where the last majority allowed the truth to be, as when a pulse joins sentences, contradicts
