@@ -93,5 +93,11 @@ final class SampleRecorder extends ForwardingRegistry {
             feeds.remove(name, this);
             super.close(nowLocalNanos);
         }
+
+        @Override
+        public void closeInBatch(long nowLocalNanos) {
+            feeds.remove(name, this);
+            super.closeInBatch(nowLocalNanos);
+        }
     }
 }

@@ -54,5 +54,11 @@ final class AuditedRegistry extends ForwardingRegistry {
             assumptions.remove(record);
             super.close(nowLocalNanos);
         }
+
+        @Override
+        public void closeInBatch(long nowLocalNanos) {
+            assumptions.remove(record);
+            super.closeInBatch(nowLocalNanos);
+        }
     }
 }

@@ -208,5 +208,13 @@ final class SmallNetwork implements SimulatedSources.Host {
             leastRegistered = Math.min(leastRegistered, identities.size());
             super.close(nowLocalNanos);
         }
+
+        @Override
+        public void closeInBatch(long nowLocalNanos) {
+            identities.remove(this);
+            pollActions.remove(this);
+            leastRegistered = Math.min(leastRegistered, identities.size());
+            super.closeInBatch(nowLocalNanos);
+        }
     }
 }

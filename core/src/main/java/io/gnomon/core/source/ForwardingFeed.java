@@ -55,4 +55,9 @@ public abstract class ForwardingFeed implements SourceFeed {
     public void close(long nowLocalNanos) {
         feed.close(nowLocalNanos);
     }
+
+    @Override
+    public void closeInBatch(long nowLocalNanos) {
+        feed.closeInBatch(nowLocalNanos);
+    }
 }

@@ -1,5 +1,7 @@
 package io.gnomon.core.source;
 
+import io.gnomon.core.Internal;
+
 /** One source's line to the timekeeper. Control thread only. */
 public interface SourceFeed {
 
@@ -37,4 +39,13 @@ public interface SourceFeed {
 
     /** Removes the source for good. */
     void close(long nowLocalNanos);
+
+    /**
+     * Removes the source for good, and leaves the others to be weighed at the next tick. A reload closes sources one by
+     * one, and the last of them must not pass for a majority meanwhile.
+     */
+    @Internal
+    default void closeInBatch(long nowLocalNanos) {
+        close(nowLocalNanos);
+    }
 }

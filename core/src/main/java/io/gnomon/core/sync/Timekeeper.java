@@ -340,9 +340,14 @@ public final class Timekeeper implements SourceRegistry {
 
         @Override
         public void close(long localNanos) {
+            closeInBatch(localNanos);
+            review(localNanos, false);
+        }
+
+        @Override
+        public void closeInBatch(long localNanos) {
             sources.remove(source);
             process.discipline().forget(source);
-            // A reload closes sources one by one, and the last of them must not pass for a majority meanwhile.
             reviews.makeDue();
         }
     }

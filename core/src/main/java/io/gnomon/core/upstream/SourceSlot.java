@@ -202,7 +202,7 @@ final class SourceSlot {
     private void renewFeed(String identity) {
         SourceFeed old = feed;
         feed = register(identity);
-        old.close(scheduler.nowLocalNanos());
+        old.closeInBatch(scheduler.nowLocalNanos());
     }
 
     private SourceFeed register(String identity) {
@@ -302,6 +302,6 @@ final class SourceSlot {
 
     void close() {
         stop();
-        feed.close(scheduler.nowLocalNanos());
+        feed.closeInBatch(scheduler.nowLocalNanos());
     }
 }

@@ -77,7 +77,7 @@ final class Rig {
         void replace() {
             SourceFeed old = feed;
             register();
-            old.close(localNanos);
+            old.closeInBatch(localNanos);
             untilSample = 0;
             burst = 4;
         }
