@@ -203,7 +203,7 @@ final class Assumptions {
         boolean isSmearing = record.endpoint instanceof NtpServer server
                 && server.habit().smears()
                 && Math.abs(time.secondsSinceLeap()) < TrueTime.DAY_SECONDS;
-        if (!isHonest && isSurelyHonest(record)) {
+        if (!isHonest && isSurelyHonest(record, isSmearing)) {
             if (!isSmearing) {
                 throw new Violation(
                         "sample", node, "has %s %+.6f s off, with a bound of %.6f s", record.name, error, bound);
@@ -226,7 +226,7 @@ final class Assumptions {
     }
 
     /** Then a sample that misses the truth is the fault of gnomon's own association or driver. */
-    private boolean isSurelyHonest(SourceRecord record) {
+    private boolean isSurelyHonest(SourceRecord record, boolean isSmearing) {
         boolean isUndisturbed = time.seconds() - stoppedSeconds > EXCHANGE_SECONDS
                 && record.options.offsetNanos() == 0
                 && record.options.maxPoll() <= 12;
@@ -236,8 +236,6 @@ final class Assumptions {
         }
         boolean isAcrossLeap =
                 time.secondsSinceLeap() > -LEAP_GUARD_SECONDS && time.secondsSinceLeap() < EXCHANGE_SECONDS;
-        boolean isSmearing =
-                endpoint instanceof NtpServer server && server.habit().smears();
         return isSmearing
                 ? endpoint.hasBeenHonestFor(EXCHANGE_SECONDS) && record.options.offsetNanos() == 0
                 : isUndisturbed && !isAcrossLeap && endpoint.hasBeenHonestFor(EXCHANGE_SECONDS);
