@@ -8,6 +8,8 @@ import io.gnomon.core.Units;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FrequencyBoundTest {
     private final FrequencyBound bound = new FrequencyBound();
@@ -99,5 +101,16 @@ class FrequencyBoundTest {
         assertThat(bound.proved().contains(0)).isFalse();
         bound.measure(Interval.around(Units.secondsToNanos(0.151), 0.201), 0.2, 1010 * Units.NANOS_PER_SECOND);
         assertThat(bound.proved().contains(0)).isTrue();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {100, 300, 500})
+    void aJumpThatTheIntervalsCannotProveIsNotTakenForARate(int jumpSecond) {
+        for (int second = 0; second <= 3000; second += 100) {
+            measure(second, second < jumpSecond ? 0.115 : 0, second == 0 ? 0.04 : 0.05);
+            assertThat(second > jumpSecond + 100 && !bound.proved().contains(0))
+                    .as("after %d s", second)
+                    .isFalse();
+        }
     }
 }
