@@ -19,8 +19,8 @@ final class Falsetickers {
     /** An error too slight for a majority to find again in this long is as good as gone. */
     private static final double LAPSE_SECONDS = 86_400;
 
-    /** A source that was wrong by less than this, RFC 5905's STEPT, is still better than a long holdover. */
-    private static final double LAST_RESORT_SECONDS = 0.128;
+    /** A source that was wrong by less than this is still better than a long holdover. */
+    private static final double LAST_RESORT_SECONDS = Policy.STEPT_SECONDS;
 
     private final SequencedMap<String, Discrepancy> errors = new LinkedHashMap<>();
     private final Consumer<ClockEvent> events;
@@ -98,7 +98,9 @@ final class Falsetickers {
      */
     private static boolean hasAgreedEnough(SourceState source, Discrepancy error, Interval majority, boolean isNeeded) {
         Interval interval = source.interval();
-        boolean keepsItsBound = 2 * majority.radiusSeconds() < interval.radiusSeconds()
+        // The allowance for a smear is none of its own making, and goes if the leap second is called off.
+        boolean keepsItsBound = !source.smear().isPossible()
+                && 2 * majority.radiusSeconds() < interval.radiusSeconds()
                 && interval.intersection(majority).equals(majority);
         return source.hasNewSample()
                 && source.hasRenewedSamplesSince(error.localNanos())

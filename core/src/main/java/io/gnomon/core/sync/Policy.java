@@ -16,9 +16,11 @@ public record Policy(
         double maxSlewRate,
         Steps steps,
         Fallback fallback) {
+    /** RFC 5905's step threshold. */
+    static final double STEPT_SECONDS = 0.128;
 
-    public static final Policy DEFAULT =
-            new Policy(DisciplineKind.ADAPTIVE, 1, 1.5, 86_400, 5000e-6, new Steps(0.128, 60, 1000), Fallback.NONE);
+    public static final Policy DEFAULT = new Policy(
+            DisciplineKind.ADAPTIVE, 1, 1.5, 86_400, 5000e-6, new Steps(STEPT_SECONDS, 60, 1000), Fallback.NONE);
 
     /**
      * When a synchronised clock may jump.

@@ -50,8 +50,7 @@ final class SampleIntake {
         SmearDetector smear = source.smear();
         BoundedSample corrected = smear.correct(sample, measurement, near, oscillator);
         if (smear.takeNews()) {
-            boolean isSeen = smear.behaviour() == SmearDetector.Behaviour.SMEARS;
-            events.accept(new ClockEvent.SmearSuspected(source.name(), near, isSeen));
+            events.accept(new ClockEvent.SmearSuspected(source.name(), near, smear.isSeen()));
         }
         return corrected;
     }

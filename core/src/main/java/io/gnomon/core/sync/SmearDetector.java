@@ -36,7 +36,7 @@ final class SmearDetector {
     /** Two samples show whether the server made the leap between them, if they can be compared this closely. */
     private static final double COMPARABLE_SECONDS = 0.2;
 
-    enum Behaviour {
+    private enum Behaviour {
         UNKNOWN,
         LEAPS,
         SMEARS
@@ -58,8 +58,8 @@ final class SmearDetector {
         return isPossible;
     }
 
-    Behaviour behaviour() {
-        return behaviour;
+    boolean isSeen() {
+        return behaviour == Behaviour.SMEARS;
     }
 
     /** True once when a smear becomes likely, and once when it is seen. */
@@ -94,7 +94,7 @@ final class SmearDetector {
         // Shares of the leap second that the server has made: the most, the likely, and what an exact one would have.
         double most = Math.clamp(2 * (1 + sinceLeapSeconds / DAY_SECONDS), 0, 1);
         double exact = sinceLeapSeconds < 0 ? 0 : 1;
-        double likely = behaviour == Behaviour.SMEARS ? usualShare(sinceLeapSeconds) : exact;
+        double likely = isSeen() ? usualShare(sinceLeapSeconds) : exact;
         Measurement corrected = shifted(raw, secondsToNanos((likely - exact) * leap.seconds()));
         return leap.seconds() > 0
                 ? new BoundedSample(corrected, likely, most - likely)

@@ -52,7 +52,8 @@ record Truechimers(
         for (SourceState source : members) {
             Sample sample = source.latest();
             // Most receivers cannot announce a leap second, so a device's silence is no vote against one.
-            if (source.isNetwork() || sample.leap() != Leap.NONE) {
+            // Nor is that of a server which is seen to smear it.
+            if ((source.isNetwork() && !source.smear().isSeen()) || sample.leap() != Leap.NONE) {
                 voters++;
                 if (LeapSchedule.isSameDay(sample.timeNanos(), utcNanos)) {
                     spoken++;

@@ -123,4 +123,18 @@ class SmearTest {
         assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
         assertThat(rig.boundSeconds()).isCloseTo(before + 1, within(0.01));
     }
+
+    @Test
+    void aServerThatIsSeenToSmearDoesNotCallOffTheLeapSecondWhenTheOthersHaveGone() {
+        Rig rig = new Rig(Policy.DEFAULT, Memory.NONE, "2027-12-31T02:00:00.25Z", 0);
+        rig.leap = new LeapSecond(MIDNIGHT_NANOS, 1);
+        List<Rig.Source> announcing = rig.servers(6, 0.004, 0.006);
+        rig.run(60);
+        smear(rig, rig.servers(6, 0.004), -DAY / 2.0, DAY / 2.0);
+        rig.run(14 * HOUR);
+        announcing.forEach(Rig.Source::remove);
+        rig.run(10 * HOUR);
+        assertThat(rig.events(ClockEvent.LeapCancelled.class)).isEmpty();
+        rig.assertSynchronisedWithin(0.01);
+    }
 }
