@@ -40,14 +40,18 @@ class HistoryTest {
             longs = {
                 5007298, 5007828, 5012880, 5013613, 6013125, 7005080, 7011251, 8008343, 9000733, 9003233, 9009846,
                 9013081, 10005374, 11005006, 12006550, 13007897, 13013141, 14005456, 15011454, 16001144, 16016123,
-                        18010825
+                18010825, 18011269
             })
     void aHistoryThatOnceFailedPasses(long seed) {
         assertThat(History.run(seed, null).failure()).isNull();
     }
 
     @ParameterizedTest
-    @ValueSource(longs = {22012101, 22021159, 22056131, 22085360, 22087803, 22130758, 22136762, 22139705})
+    @ValueSource(
+            longs = {
+                22012101, 22021159, 22056131, 22085360, 22087803, 22130758, 22136762, 22139705, 22172497, 24029968,
+                24116007
+            })
     void aDenseHistoryThatOnceFailedPasses(long seed) {
         assertThat(History.run(seed, true, null).failure()).isNull();
     }

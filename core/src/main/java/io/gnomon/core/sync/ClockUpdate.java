@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Moves the served clock after a majority, by slewing or by a guarded step. Every jump is made and counted here. */
 final class ClockUpdate {
-    /** RFC 5905's STEPT. However high the step threshold is set, a discipline this far out has lost its way. */
-    private static final double LOST_SECONDS = 0.128;
+    /** However high the step threshold is set, a discipline this far out has lost its way. */
+    private static final double LOST_SECONDS = Policy.STEPT_SECONDS;
 
     /** The host's clock seconds a step if it is within this share of the step from where the step would land. */
     private static final double SECONDING_SHARE = 0.01;
@@ -49,13 +49,8 @@ final class ClockUpdate {
     }
 
     /** How far from the majority the clock is ever steered: never so far that it would have to be stepped back. */
-    private static double reachSeconds(Policy policy) {
+    static double reachSeconds(Policy policy) {
         return Math.min(policy.steps().thresholdSeconds(), LOST_SECONDS) / 2;
-    }
-
-    /** Where the clock may be without this source's next sample stepping it. */
-    static Interval reachOf(Correctness source, Policy policy) {
-        return Interval.around(source.offsetNanos(), source.sampleBoundSeconds() + reachSeconds(policy));
     }
 
     /** @param hostOffsetNanos where the host's clock is */
@@ -80,7 +75,10 @@ final class ClockUpdate {
             return;
         }
         dispute = null;
-        guard.dismiss();
+        if (mustStep || sharpest(majority).sampledLocalNanos() > disputedLocalNanos) {
+            // Vaguer sources may end a dispute, but cannot take back a step that they were too vague to see.
+            guard.dismiss();
+        }
         if (!isNear || !isDisciplineSet) {
             discipline.stepped(estimateOf(majority), now);
             isDisciplineSet = true;
@@ -110,9 +108,15 @@ final class ClockUpdate {
         steps += clock.hasBeenServed() ? 1 : 0;
     }
 
-    /** There is no majority. What the last one proved against the clock still stands. */
-    void coast() {
-        guard.dismiss();
+    /**
+     * There is no majority. What the last one proved against the clock still stands.
+     *
+     * @param hasNewSample otherwise its samples have only grown old, which takes back nothing that they asked for
+     */
+    void coast(boolean hasNewSample) {
+        if (hasNewSample) {
+            guard.dismiss();
+        }
         peer = null;
     }
 

@@ -25,7 +25,7 @@ final class FrequencyVote {
      * The discipline's estimate, with a tolerance that covers what is proved. An estimate that is ruled out gives way,
      * since intervals that were aged by it would lean to one side.
      *
-     * @param isIdle the discipline follows nothing, so it may have fallen far behind the evidence
+     * @param isIdle the discipline is not steering, so it may have fallen far behind the evidence
      */
     Oscillator bound(Oscillator estimate, boolean isIdle) {
         Oscillator widened = proved.widen(estimate);

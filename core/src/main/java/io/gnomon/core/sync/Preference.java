@@ -42,9 +42,10 @@ final class Preference {
     /** A wide interval can agree with the others while its middle is so far off that their next samples would step it. */
     private static boolean isWithinReach(SourceState source, List<SourceState> members, Policy policy) {
         for (SourceState member : members) {
-            if (ClockUpdate.reachOf(member.correctness(), policy)
-                            .nearestSeconds(source.correctness().offsetNanos())
-                    > 0) {
+            Correctness own = member.correctness();
+            Interval reach =
+                    Interval.around(own.offsetNanos(), own.sampleBoundSeconds() + ClockUpdate.reachSeconds(policy));
+            if (reach.nearestSeconds(source.correctness().offsetNanos()) > 0) {
                 return false;
             }
         }

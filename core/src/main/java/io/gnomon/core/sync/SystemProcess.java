@@ -58,7 +58,7 @@ final class SystemProcess {
 
     /** The discipline's estimate, with the tolerance that is proved. */
     Oscillator oscillator() {
-        return frequency.bound(discipline.oscillator(), followed == null);
+        return frequency.bound(discipline.oscillator(), followed == null || update.dispute() != null);
     }
 
     /** What the latest {@link #steer} followed; null if nothing. */
@@ -142,7 +142,7 @@ final class SystemProcess {
             followed = leader == null ? null : Truechimers.alone(leader, leader.interval());
         }
         if (followed == null) {
-            update.coast();
+            update.coast(sources.stream().anyMatch(SourceState::hasNewSample));
             return Following.NOTHING;
         }
         Restraint restraint = isStepForced ? Restraint.FORCED : isGuarded ? Restraint.GUARDED : Restraint.NONE;
