@@ -24,6 +24,9 @@ final class LivenessCheck {
     private static final double LOOP_SECONDS = 0.256;
 
     private static final int MOST_STEPS = 2;
+    /** Two servers too vague for a useful bound can fairly step the clock between them, each time that one is lost. */
+    private static final int MOST_STEPS_IF_VAGUE = 20;
+
     private static final int REVIEW_SECONDS = 512;
 
     private final Node node;
@@ -31,11 +34,12 @@ final class LivenessCheck {
     private final Assumptions assumptions;
     private final Timekeeper timekeeper;
     private int untilReview;
+    private boolean isSettled;
     private boolean isDue;
     private double usefulSeconds;
     private double graceSeconds;
     private double lastGoodSeconds;
-    private long stepsWhenDue;
+    private long stepsWhenSettled;
 
     LivenessCheck(Node node, Assumptions assumptions, Timekeeper timekeeper) {
         this.node = node;
@@ -45,7 +49,7 @@ final class LivenessCheck {
     }
 
     void check(ClockSnapshot snapshot, long now, Configuration configuration) {
-        if (--untilReview <= 0 || (isDue && world.calmSeconds() < RECOVERY_SECONDS)) {
+        if (--untilReview <= 0 || (isSettled && world.calmSeconds() < RECOVERY_SECONDS)) {
             untilReview = REVIEW_SECONDS;
             review(now, configuration);
         }
@@ -70,12 +74,14 @@ final class LivenessCheck {
     }
 
     private void review(long now, Configuration configuration) {
+        boolean wasSettled = isSettled;
         boolean wasDue = isDue;
         double pollSeconds = Math.scalb(1.0, configuration.longestPoll());
         for (Device device : node.devices()) {
             pollSeconds = Math.max(pollSeconds, device.spacingSeconds());
         }
         Policy policy = configuration.policy();
+        isSettled = false;
         isDue = false;
         if (world.calmSeconds() < RECOVERY_SECONDS) {
             return;
@@ -100,17 +106,16 @@ final class LivenessCheck {
                 + USEFUL_SECONDS
                 + USEFUL_RATE * graceSeconds
                 + (policy.discipline() == DisciplineKind.RFC_5905 ? LOOP_SECONDS : 0);
-        isDue = world.calmSeconds() >= recoverySeconds && usefulSeconds < policy.maxDistanceSeconds();
+        isSettled = world.calmSeconds() >= recoverySeconds;
+        isDue = isSettled && usefulSeconds < policy.maxDistanceSeconds();
         long steps = timekeeper.status(now).steps();
-        if (!wasDue) {
-            lastGoodSeconds = world.time.seconds();
-            stepsWhenDue = steps;
-        }
-        if (isDue
+        lastGoodSeconds = wasDue ? lastGoodSeconds : world.time.seconds();
+        stepsWhenSettled = wasSettled ? stepsWhenSettled : steps;
+        if (isSettled
                 && soundness.liars() == 0
-                && steps - stepsWhenDue > MOST_STEPS
+                && steps - stepsWhenSettled > (isDue ? MOST_STEPS : MOST_STEPS_IF_VAGUE)
                 && policy.steps().thresholdSeconds() > Oscillator.TOLERANCE * pollSeconds) {
-            throw new Violation("liveness", node, "has stepped %d times in a sound world", steps - stepsWhenDue);
+            throw new Violation("liveness", node, "has stepped %d times in a sound world", steps - stepsWhenSettled);
         }
     }
 }
