@@ -1,5 +1,6 @@
 package io.gnomon.bench.history;
 
+import static io.gnomon.bench.history.SampleCheck.LEAP_GUARD_SECONDS;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.clock.ClockSnapshot;
@@ -15,15 +16,14 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides whether the assumptions of gnomon's claim hold for one process. It judges each sample by the true time.
- * Once an assumption is broken, the claim binds again when gnomon has a majority and no source that answers is lying.
+ * Decides whether the assumptions of gnomon's claim hold for one process. Once
+ * an assumption is broken, the claim binds again when gnomon has a majority and no source that answers is lying.
  */
 final class Assumptions {
     /** Beyond this, a jump is larger than any two usable intervals, so two samples show it and replace all others. */
@@ -31,20 +31,13 @@ final class Assumptions {
 
     private static final int SAMPLES_TO_SHOW_A_JUMP = 2;
 
-    /** gnomon drops samples this near to a leap second, and nobody can say which second they mean. */
-    private static final double LEAP_GUARD_SECONDS = 6;
-
     /** Chance may make a small lie look gone now and then, but not at every poll. */
     private static final int MOST_READMISSIONS = 5;
-
-    private static final double ROUNDING_SECONDS = 1e-8;
-
-    /** A peer's exchange can span two of the longest polls that are commonly drawn, and a server's only seconds. */
-    private static final double EXCHANGE_SECONDS = 4 * 3600;
 
     private final Node node;
     private final TrueTime time;
     private final Supplier<Configuration> configuration;
+    private final SampleCheck sampleCheck;
     private final List<SourceRecord> records = new ArrayList<>();
 
     /** The errors of the liars that gnomon has outvoted, for as long as they tell the same lie. */
@@ -61,7 +54,6 @@ final class Assumptions {
     private boolean hasClockStopped;
     private boolean wasEverBroken;
     private boolean isHostPutRight;
-    private double stoppedSeconds = Double.NEGATIVE_INFINITY;
     private boolean isLeapAnnounced;
     private boolean isLeapPast;
 
@@ -69,6 +61,7 @@ final class Assumptions {
         this.node = node;
         this.configuration = configuration;
         time = node.world.time;
+        sampleCheck = new SampleCheck(node, configuration);
         isLeapPast = time.secondsSinceLeap() > 0;
     }
 
@@ -117,7 +110,7 @@ final class Assumptions {
     }
 
     void resumed() {
-        stoppedSeconds = time.seconds();
+        sampleCheck.clockStopped();
         hasClockStopped = false;
         for (SourceRecord record : records) {
             record.samples = 0;
@@ -127,7 +120,7 @@ final class Assumptions {
 
     void paused(double seconds) {
         isHostPutRight = false;
-        stoppedSeconds = time.seconds();
+        sampleCheck.clockStopped();
         jumped(seconds, "the local clock has stood still");
     }
 
@@ -157,7 +150,7 @@ final class Assumptions {
         if (!isLeapPast && time.secondsSinceLeap() > -LEAP_GUARD_SECONDS) {
             isLeapPast = true;
             if (!configuration.get().hasLeapFile() && !isLeapAnnounced) {
-                stoppedSeconds = time.seconds();
+                sampleCheck.clockStopped();
                 jumped(1, "nobody has announced the leap second");
                 time.after(2 * LEAP_GUARD_SECONDS, () -> jumped(1, "the leap second has passed"));
             }
@@ -179,66 +172,13 @@ final class Assumptions {
 
     /** Call before gnomon sees the sample. */
     void judge(SourceRecord record, Sample sample, ClockSnapshot snapshot) {
-        long agoNanos = -node.machine.trueNanosUntil(sample.localNanos());
-        long truthNanos = time.leap().utcNanos(time.continuousNanos() - agoNanos);
-        double error = nanosToSeconds(sample.timeNanos() + record.options.offsetNanos() - truthNanos);
-        error = record.role == SourceRole.PULSE ? Math.IEEEremainder(error, 1) : error;
-        double bound = (sample.delaySeconds() + sample.rootDelaySeconds()) / 2
-                + sample.dispersionSeconds()
-                + sample.rootDispersionSeconds()
-                + nanosToSeconds(Math.abs(agoNanos)) * node.machine.frequencyRange()
-                + ROUNDING_SECONDS;
-        boolean isHonest = error <= bound && -error <= bound + sample.maxLatencySeconds();
-        if (node.world.journal.isTracing()) {
-            node.world.journal.detail(
-                    node,
-                    String.format(
-                            Locale.ROOT, "%s (%s) is %+.6f +- %.6f s", record.name, record.identity, error, bound));
-        }
-        if (Math.abs(time.secondsSinceLeap()) < LEAP_GUARD_SECONDS
-                && snapshot.leapSecond().equals(time.leap())) {
-            record.tainted = isHonest ? record.tainted : SourceRecord.SAMPLES_KEPT;
-            return;
-        }
-        boolean isSmearing = record.endpoint instanceof NtpServer server
-                && server.habit().smears()
-                && Math.abs(time.secondsSinceLeap()) < TrueTime.DAY_SECONDS;
-        if (!isHonest && isSurelyHonest(record, isSmearing)) {
-            if (!isSmearing) {
-                throw new Violation(
-                        "sample", node, "has %s %+.6f s off, with a bound of %.6f s", record.name, error, bound);
-            }
-            // With the leap second in the file, a smear is no lie.
-            isHonest = configuration.get().hasLeapFile();
-        }
-        if (node.equals(record.endpoint)) {
-            throw new Violation("loop", node, "takes its own reply for a sample");
-        }
+        boolean counts = sampleCheck.judge(record, sample, snapshot);
         Double known = knownLies.get(record.identity);
-        if (known != null && (isHonest || Math.abs(error - known) > Math.abs(known) / 4)) {
+        if (counts
+                && known != null
+                && (!record.hasJustLied() || Math.abs(record.errorSeconds - known) > Math.abs(known) / 4)) {
             knownLies.remove(record.identity);
         }
-        record.tainted = isHonest ? Math.max(0, record.tainted - 1) : SourceRecord.SAMPLES_KEPT;
-        record.samples++;
-        record.errorSeconds = error;
-        record.boundSeconds = bound;
-        record.isAnnouncingLeap = sample.leap() != Leap.NONE;
-    }
-
-    /** Then a sample that misses the truth is the fault of gnomon's own association or driver. */
-    private boolean isSurelyHonest(SourceRecord record, boolean isSmearing) {
-        boolean isUndisturbed = time.seconds() - stoppedSeconds > EXCHANGE_SECONDS
-                && record.options.offsetNanos() == 0
-                && record.options.maxPoll() <= 12;
-        Endpoint endpoint = record.endpoint;
-        if (endpoint == null) {
-            return isUndisturbed && node.devices().stream().allMatch(Device::isHonest);
-        }
-        boolean isAcrossLeap =
-                time.secondsSinceLeap() > -LEAP_GUARD_SECONDS && time.secondsSinceLeap() < EXCHANGE_SECONDS;
-        return isSmearing
-                ? endpoint.hasBeenHonestFor(EXCHANGE_SECONDS) && record.options.offsetNanos() == 0
-                : isUndisturbed && !isAcrossLeap && endpoint.hasBeenHonestFor(EXCHANGE_SECONDS);
     }
 
     /** Call when gnomon has acted on a sample, or with null when it has decided something without one. */

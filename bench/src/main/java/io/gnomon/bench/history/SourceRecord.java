@@ -58,6 +58,10 @@ final class SourceRecord {
         return tainted > 0;
     }
 
+    boolean hasJustLied() {
+        return tainted == SAMPLES_KEPT;
+    }
+
     /** Whether it answers, and is neither too distant nor left out by the settings. */
     boolean takesPart(long nowLocalNanos) {
         if (samples == 0) {
