@@ -89,15 +89,8 @@ final class SampleRecorder extends ForwardingRegistry {
         }
 
         @Override
-        public void close(long nowLocalNanos) {
+        protected void beforeClose() {
             feeds.remove(name, this);
-            super.close(nowLocalNanos);
-        }
-
-        @Override
-        public void closeInBatch(long nowLocalNanos) {
-            feeds.remove(name, this);
-            super.closeInBatch(nowLocalNanos);
         }
     }
 }

@@ -50,15 +50,8 @@ final class AuditedRegistry extends ForwardingRegistry {
         }
 
         @Override
-        public void close(long nowLocalNanos) {
+        protected void beforeClose() {
             assumptions.remove(record);
-            super.close(nowLocalNanos);
-        }
-
-        @Override
-        public void closeInBatch(long nowLocalNanos) {
-            assumptions.remove(record);
-            super.closeInBatch(nowLocalNanos);
         }
     }
 }

@@ -202,19 +202,10 @@ final class SmallNetwork implements SimulatedSources.Host {
         }
 
         @Override
-        public void close(long nowLocalNanos) {
+        protected void beforeClose() {
             identities.remove(this);
             pollActions.remove(this);
             leastRegistered = Math.min(leastRegistered, identities.size());
-            super.close(nowLocalNanos);
-        }
-
-        @Override
-        public void closeInBatch(long nowLocalNanos) {
-            identities.remove(this);
-            pollActions.remove(this);
-            leastRegistered = Math.min(leastRegistered, identities.size());
-            super.closeInBatch(nowLocalNanos);
         }
     }
 }

@@ -93,7 +93,7 @@ final class ClockFilter {
 
     /** Lambda, the root synchronisation distance. */
     double rootDistanceSeconds(long now) {
-        Measurement latest = register.getFirst().measurement();
+        Measurement latest = newest();
         double delaySeconds = latest.rootDelaySeconds() + chosen.measurement().delaySeconds();
         return Math.max(LEAST_DISPERSION_SECONDS, delaySeconds) / 2
                 + latest.rootDispersionSeconds()
@@ -102,7 +102,7 @@ final class ClockFilter {
 
     /** The root distance that a server following this source announces: Figure 25, with erratum 5601. */
     double announcedDistanceSeconds(double systemOffsetSeconds, long now) {
-        Measurement latest = register.getFirst().measurement();
+        Measurement latest = newest();
         return latest.rootDistanceSeconds()
                 + chosen.measurement().delaySeconds() / 2
                 + Math.max(LEAST_DISPERSION_SECONDS, growthSeconds(now) + Math.abs(systemOffsetSeconds));
@@ -122,7 +122,7 @@ final class ClockFilter {
 
     /** The weights are powers of two (erratum 6550), and the jitter's mean is under the root (erratum 5600). */
     private void summarise(List<Stage> sorted) {
-        long now = register.getFirst().measurement().localNanos();
+        long now = newest().localNanos();
         dispersionSeconds = 0;
         double squares = 0;
         for (int index = 0; index < STAGES; index++) {

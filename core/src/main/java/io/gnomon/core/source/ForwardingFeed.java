@@ -53,11 +53,16 @@ public abstract class ForwardingFeed implements SourceFeed {
 
     @Override
     public void close(long nowLocalNanos) {
+        beforeClose();
         feed.close(nowLocalNanos);
     }
 
     @Override
     public void closeInBatch(long nowLocalNanos) {
+        beforeClose();
         feed.closeInBatch(nowLocalNanos);
     }
+
+    /** Runs however the feed is closed. */
+    protected void beforeClose() {}
 }

@@ -146,7 +146,7 @@ public final class ReferenceClockFeed implements SampleSink {
 
     /** Removes the source for good. */
     public void close() {
-        feed.close(clocks.localNanos());
+        feed.closeInBatch(clocks.localNanos());
     }
 
     private void offer(Sample sample) {
