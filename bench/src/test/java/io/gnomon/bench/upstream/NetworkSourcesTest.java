@@ -248,6 +248,22 @@ class NetworkSourcesTest {
     }
 
     @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aRequiredSourceTakesItsOnlyAddressOverFromOneThatIsNotRequired(boolean arePools) {
+        network.name("first", 1);
+        network.name("second", 1);
+        network.serve(Server.HONEST, 1);
+        SourceOptions required = new SourceOptions(6, 10, false, true, false, 0);
+        SourceSpec first = arePools ? SourceSpec.pool("first", 1, USUAL) : SourceSpec.server("first", USUAL);
+        configure(first);
+        network.run(60);
+        configure(first, arePools ? SourceSpec.pool("second", 1, required) : SourceSpec.server("second", required));
+        network.run(HOUR);
+        assertThat(network.identities()).containsOnlyOnce("10.0.0.1:123");
+        assertThat(network.timekeeper.snapshot().state()).isEqualTo(ClockState.SYNCHRONISED);
+    }
+
+    @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             10.2 | 2  | its root distance is 10.2 s, and clock.max-distance is 1.5 s
             0    | 15 | its stratum is 15

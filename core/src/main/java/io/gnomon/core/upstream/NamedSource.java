@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** A server, peer or pool: looks its name up, for ever, whenever a slot is vacant or its server is failing. */
 final class NamedSource implements SlotOwner {
@@ -57,7 +56,7 @@ final class NamedSource implements SlotOwner {
     public void review() {
         boolean isShort = false;
         for (SourceSlot slot : slots) {
-            if (spec.isGroup() && table.isSuperseded(slot)) {
+            if (table.isSuperseded(slot)) {
                 slot.vacate(null);
             }
             // Only progress resets the pace, or a name whose servers are all dead would be looked up without pause.
@@ -111,7 +110,7 @@ final class NamedSource implements SlotOwner {
         Set<InetSocketAddress> taken =
                 slots.stream().map(SourceSlot::address).filter(Objects::nonNull).collect(Collectors.toSet());
         Deque<InetSocketAddress> free = candidates.stream()
-                .filter(address -> !taken.contains(address) && objection(address) == null)
+                .filter(address -> !taken.contains(address) && table.objectionToClaiming(address, spec) == null)
                 .distinct()
                 .collect(Collectors.toCollection(ArrayDeque::new));
         boolean staysEmpty = taken.isEmpty() && free.isEmpty();
@@ -124,21 +123,18 @@ final class NamedSource implements SlotOwner {
                 dropped.add(slot, scheduler.nowLocalNanos());
                 reachable.remove(slot);
                 slot.assign(next, dropped.healthOf(next));
-                if (slot.isNamed()) {
-                    table.named(next);
-                }
+                table.claimed(next);
             } else if (staysEmpty && slot.equals(slots.getFirst())) {
-                slot.vacate(candidates.isEmpty() ? Problem.of(whyNone) : objection(candidates.getFirst()));
+                slot.vacate(
+                        candidates.isEmpty()
+                                ? Problem.of(whyNone)
+                                : table.objectionToClaiming(candidates.getFirst(), spec));
             } else if (slot.address() == null) {
                 // A pool may well have fewer servers than slots, and only its first slot speaks for an empty one.
                 slot.vacate(null);
             }
         }
         review();
-    }
-
-    private @Nullable Problem objection(InetSocketAddress address) {
-        return spec.isGroup() ? table.objectionToFinding(address) : table.objectionToNaming(address, spec);
     }
 
     @Override

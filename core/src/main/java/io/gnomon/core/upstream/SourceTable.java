@@ -3,7 +3,6 @@ package io.gnomon.core.upstream;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -45,28 +44,45 @@ final class SourceTable {
         return objection(address, _ -> true);
     }
 
-    /** A server that the operator named yields only to another that was named, and is asked in the same way. */
+    /** Why a configured server or pool may not have this address; null if it is free, or would be given up. */
     @Nullable
-    Problem objectionToNaming(InetSocketAddress address, SourceSpec spec) {
-        return objection(address, other -> other.isNamed() && other.spec().isAskedLike(spec));
+    Problem objectionToClaiming(InetSocketAddress address, SourceSpec spec) {
+        boolean isNamed = !spec.isGroup();
+        return objection(
+                address,
+                other -> rank(other) >= rank(isNamed, spec)
+                        && (!isNamed || other.spec().isAskedLike(spec)));
     }
 
-    /** Has each owner give up a server that it found, and that has now been named. */
-    void named(InetSocketAddress address) {
+    /** Has each owner with a weaker claim give this server up. */
+    void claimed(InetSocketAddress address) {
         slots.stream()
-                .filter(slot -> !slot.isNamed() && address.equals(slot.address()))
+                .filter(slot -> address.equals(slot.address()) && isSuperseded(slot))
                 .toList()
                 .forEach(slot -> slot.owner().review());
     }
 
-    /** Whether the server in this slot, which was found, has since been given a slot by name. */
-    boolean isSuperseded(SourceSlot found) {
+    /** Whether the server in this slot has since been given one with a better claim to it. */
+    boolean isSuperseded(SourceSlot slot) {
+        InetSocketAddress address = slot.address();
         for (SourceSlot other : slots) {
-            if (other.isNamed() && found.address() != null && Objects.equals(other.address(), found.address())) {
+            if (address != null
+                    && address.equals(other.address())
+                    && rank(other) > rank(slot)
+                    && (!slot.isNamed() || other.spec().isAskedLike(slot.spec()))) {
                 return true;
             }
         }
         return false;
+    }
+
+    private static int rank(SourceSlot slot) {
+        return rank(slot.isNamed(), slot.spec());
+    }
+
+    /** A name comes first. Then comes require, since nothing is followed while such a source has no server. */
+    private static int rank(boolean isNamed, SourceSpec spec) {
+        return (isNamed ? 2 : 0) + (spec.options().require() && !spec.options().noSelect() ? 1 : 0);
     }
 
     private String freeName(String wanted) {
