@@ -48,6 +48,11 @@ final class FrequencyBound {
             return new Span(first.doubtedBy(later), last.doubtedBy(later), jumpSeconds);
         }
 
+        /** A later jump may have ended an error that grew during this span. */
+        Span doubtedBy(Span later) {
+            return new Span(first, last, Math.max(jumpSeconds, later.jumpSeconds));
+        }
+
         Oscillator rate() {
             Oscillator mean = first.rateUntil(last);
             return new Oscillator(mean.frequency(), Math.max(mean.tolerance(), jumpSeconds / first.secondsUntil(last)));
@@ -91,9 +96,8 @@ final class FrequencyBound {
         common = new Offset(expected.intersection(interval), rootDistanceSeconds, now);
         if (!offsets.isEmpty()) {
             Span span = bestSpanTo(end);
-            if (best == null || span.rate().tolerance() <= toleranceToBeat(best, end)) {
-                adopt(span);
-            }
+            Span earlier = best == null ? span : best.doubtedBy(span);
+            adopt(span.rate().tolerance() <= toleranceToBeat(earlier, end) ? span : earlier);
         }
         keep(end);
     }

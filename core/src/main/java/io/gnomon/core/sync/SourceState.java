@@ -96,6 +96,8 @@ final class SourceState implements Witness {
                 }
             }
             case JUMPED -> {
+                // The allowance for a smear or a late sentence can hide the jump from the rate's own test.
+                frequency.forget();
                 retell(discipline);
                 changedLocalNanos = now;
             }

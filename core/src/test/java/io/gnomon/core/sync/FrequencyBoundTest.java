@@ -113,4 +113,14 @@ class FrequencyBoundTest {
                     .isFalse();
         }
     }
+
+    @Test
+    void aJumpCastsDoubtOnTheRateThatWasMeasuredBeforeIt() {
+        for (int second = 0; second <= 1000; second += 100) {
+            measure(second, 90e-6 * second, 0.02);
+        }
+        assertThat(bound.proved().contains(0)).isFalse();
+        measure(1100, 0.06, 0.02);
+        assertThat(bound.proved().contains(0)).isTrue();
+    }
 }
