@@ -29,6 +29,9 @@ final class SystemProcess {
     private Discipline discipline;
     private @Nullable Truechimers followed;
 
+    /** Whether the latest sample went unused. Only a sample changes this, or ageing would turn it on and off. */
+    private boolean isDisciplineIdle = true;
+
     SystemProcess(
             List<SourceState> sources,
             ServedClock clock,
@@ -58,7 +61,7 @@ final class SystemProcess {
 
     /** The discipline's estimate, with the tolerance that is proved. */
     Oscillator oscillator() {
-        return frequency.bound(discipline.oscillator(), followed == null || update.dispute() != null);
+        return frequency.bound(discipline.oscillator(), isDisciplineIdle);
     }
 
     /** What the latest {@link #steer} followed; null if nothing. */
@@ -141,12 +144,17 @@ final class SystemProcess {
             isGuarded = clock.hasBeenServed() && !orphans.isForming(now);
             followed = leader == null ? null : Truechimers.alone(leader, leader.interval());
         }
+        boolean hasNewSample = sources.stream().anyMatch(SourceState::hasNewSample);
         if (followed == null) {
-            update.coast(sources.stream().anyMatch(SourceState::hasNewSample));
+            isDisciplineIdle |= hasNewSample;
+            update.coast(hasNewSample);
             return Following.NOTHING;
         }
         Restraint restraint = isStepForced ? Restraint.FORCED : isGuarded ? Restraint.GUARDED : Restraint.NONE;
         update.follow(followed, restraint, discipline, policy, now, hostOffsetNanos);
+        if (hasNewSample) {
+            isDisciplineIdle = update.dispute() != null;
+        }
         return majority != null ? Following.MAJORITY : Following.ORPHAN;
     }
 
