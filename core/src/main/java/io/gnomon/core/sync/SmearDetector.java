@@ -36,8 +36,12 @@ final class SmearDetector {
     /** Two samples show whether the server made the leap between them, if they can be compared this closely. */
     private static final double COMPARABLE_SECONDS = 0.2;
 
+    /** A jump of a second that comes later than this is as likely to be some other fault. */
+    private static final double LATEST_LEAP_SECONDS = 3600;
+
     private enum Behaviour {
         UNKNOWN,
+        ANNOUNCES,
         LEAPS,
         SMEARS
     }
@@ -47,6 +51,10 @@ final class SmearDetector {
     private @Nullable Behaviour reported;
     private boolean isPossible;
     private boolean isWorthReporting;
+
+    /** It has jumped by something other than the leap second, so no jump of its own shows that it has made that. */
+    private boolean isErratic;
+
     private @Nullable Measurement beforeNoon;
     private double frequencyBeforeNoon;
 
@@ -80,13 +88,15 @@ final class SmearDetector {
             leap = near;
             behaviour = Behaviour.UNKNOWN;
             reported = null;
+            isErratic = false;
             forgetOffsets();
         }
         double sinceLeapSeconds = nanosToSeconds(sample.timeNanos() - leap.midnightNanos());
         if (leap.seconds() != 0) {
             observe(sample, raw, sinceLeapSeconds, oscillator);
         }
-        isPossible = leap.seconds() != 0 && behaviour != Behaviour.LEAPS;
+        isPossible =
+                leap.seconds() != 0 && behaviour != Behaviour.ANNOUNCES && (behaviour != Behaviour.LEAPS || isErratic);
         isWorthReporting = isPossible && sinceLeapSeconds > GRACE_SECONDS - DAY_SECONDS;
         if (!isPossible) {
             return new BoundedSample(raw, 0, 0);
@@ -107,8 +117,8 @@ final class SmearDetector {
         if (sample.upstreamReferenceId() >>> 24 == SMEAR_MARK) {
             behaviour = Behaviour.SMEARS;
         } else if (!isAfter && sample.leap() != Leap.NONE) {
-            behaviour = Behaviour.LEAPS;
-        } else if (isAfter && previous != null && behaviour != Behaviour.LEAPS) {
+            behaviour = Behaviour.ANNOUNCES;
+        } else if (isAfter && previous != null && behaviour != Behaviour.ANNOUNCES) {
             compareWith(previous, smooth, sinceLeapSeconds, oscillator);
         } else if (sinceLeapSeconds < -DAY_SECONDS / 2) {
             beforeNoon = oscillator.isKnown() ? raw : null;
@@ -130,10 +140,13 @@ final class SmearDetector {
         double error =
                 earlier.pathDistanceSeconds() + later.pathDistanceSeconds() + gapSeconds * oscillator.tolerance();
         double share = shareMade(earlier, later, oscillator.frequency());
-        if (error < COMPARABLE_SECONDS && Math.abs(share - 1) <= error) {
+        boolean mayLeap = behaviour != Behaviour.LEAPS && sinceLeapSeconds - gapSeconds < LATEST_LEAP_SECONDS;
+        if (error < COMPARABLE_SECONDS && mayLeap && Math.abs(share - 1) <= error) {
             behaviour = Behaviour.LEAPS;
         } else if (error < COMPARABLE_SECONDS && gapSeconds > sinceLeapSeconds && share < 0.5) {
             behaviour = Behaviour.SMEARS;
+        } else if (Math.abs(share) > error + COMPARABLE_SECONDS) {
+            isErratic = true;
         }
     }
 

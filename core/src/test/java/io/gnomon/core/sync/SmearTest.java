@@ -12,6 +12,7 @@ import io.gnomon.core.leap.LeapTable;
 import io.gnomon.testkit.LeapSecondsList;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.DoubleSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -136,5 +137,22 @@ class SmearTest {
         rig.run(10 * HOUR);
         assertThat(rig.events(ClockEvent.LeapCancelled.class)).isEmpty();
         rig.assertSynchronisedWithin(0.01);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"600, 0, -1", "600, 1, 0", "7200, 1, 0"})
+    void aFaultThatLooksLikeALateLeapDoesNotEndTheAllowanceForASmear(int after, double first, double second)
+            throws Exception {
+        Rig rig = leaping("2027-12-31T23:00:00.25Z", 1);
+        Rig.Source server = rig.server(0.004, 6);
+        smear(rig, List.of(server), 0, 62_500);
+        DoubleSupplier smeared = server.errorSeconds;
+        rig.run(HOUR + after);
+        for (double faultSeconds : new double[] {first, second, 0}) {
+            server.errorSeconds = () -> smeared.getAsDouble() + faultSeconds;
+            rig.runBlind(600);
+        }
+        rig.run(HOUR);
+        assertThat(rig.status().reason()).contains("smearing");
     }
 }
