@@ -6,18 +6,23 @@ import java.util.SplittableRandom;
 /** Seeded draws, in the shapes that a world needs. */
 final class Dice {
     final SplittableRandom random;
+    private final double boost;
 
-    Dice(SplittableRandom random) {
+    /** @param boost by which the rarer outcome of each {@link #chance} is made likelier, up to evens */
+    Dice(SplittableRandom random, double boost) {
         this.random = random;
+        this.boost = boost;
     }
 
     /** An independent stream, so that what one part draws does not shift the others. */
     Dice split() {
-        return new Dice(random.split());
+        return new Dice(random.split(), boost);
     }
 
     boolean chance(double probability) {
-        return random.nextDouble() < probability;
+        double rarer = Math.min(probability, 1 - probability);
+        double gain = Math.min(0.5, boost * rarer) - rarer;
+        return random.nextDouble() < probability + Math.copySign(gain, 0.5 - probability);
     }
 
     /** Both ends included. */

@@ -28,6 +28,9 @@ public final class Histories implements Callable<Integer> {
     @Option(names = "--dense", description = "Pack the incidents into a few hours, which finds more faults a minute.")
     private boolean isDense;
 
+    @Option(names = "--unusual", description = "As --dense, with each rare setting and incident three times as likely.")
+    private boolean isUnusual;
+
     @Option(names = "--stop", description = "Stop at the first failure.")
     private boolean stops;
 
@@ -45,9 +48,10 @@ public final class Histories implements Callable<Integer> {
 
     @Override
     public Integer call() {
+        Draw draw = isUnusual ? Draw.UNUSUAL : isDense ? Draw.DENSE : Draw.DAY;
         LongStream seeds = LongStream.range(first, first + count);
         boolean _ = (traces ? seeds : seeds.parallel())
-                .mapToObj(seed -> History.run(seed, isDense, traces ? System.out::println : null))
+                .mapToObj(seed -> History.run(seed, draw, traces ? System.out::println : null))
                 .anyMatch(history -> !record(history) && stops);
         System.out.println(tally);
         System.out.println(passed + " passed, " + failed + " failed");

@@ -14,20 +14,20 @@ import org.jspecify.annotations.Nullable;
  * @param latest what happened last
  * @param digest the same for the same seed and code
  */
-record History(long seed, boolean isDense, @Nullable String failure, List<String> latest, Tally tally, long digest) {
+record History(long seed, Draw draw, @Nullable String failure, List<String> latest, Tally tally, long digest) {
     private static final int DENSE_HORIZON_SECONDS = 15_000;
 
     static History run(long seed, @Nullable Consumer<String> trace) {
-        return run(seed, false, trace);
+        return run(seed, Draw.DAY, trace);
     }
 
     /** @param trace takes a line for everything that happens; null for none */
-    static History run(long seed, boolean isDense, @Nullable Consumer<String> trace) {
-        Dice dice = new Dice(new SplittableRandom(seed));
-        World world = new World(dice, isDense ? DENSE_HORIZON_SECONDS : TrueTime.DAY_SECONDS, trace);
+    static History run(long seed, Draw draw, @Nullable Consumer<String> trace) {
+        Dice dice = new Dice(new SplittableRandom(seed), draw.boost);
+        World world = new World(dice, draw.isDense() ? DENSE_HORIZON_SECONDS : TrueTime.DAY_SECONDS, trace);
         int days = dice.chance(0.98) ? 1 : 2;
         Dice incidentDice = dice.split();
-        Span span = isDense ? Span.dense(dice) : Span.ofDays(days, dice);
+        Span span = draw.isDense() ? Span.dense(dice) : Span.ofDays(days, dice);
         String failure = null;
         try {
             new Incidents(world, incidentDice, span).schedule();
@@ -53,12 +53,12 @@ record History(long seed, boolean isDense, @Nullable String failure, List<String
         if (failure != null) {
             world.journal.note("FAILED", failure);
         }
-        return new History(seed, isDense, failure, world.journal.latest(), world.tally, world.journal.digest());
+        return new History(seed, draw, failure, world.journal.latest(), world.tally, world.journal.digest());
     }
 
     /** The seed, what led up to the failure, and how to see all of it. */
     String report() {
         return "Seed " + seed + ": " + failure + "\n" + String.join("\n", latest)
-                + "\nTo replay it: bench/histories --trace " + (isDense ? "--dense " : "") + seed + "\n";
+                + "\nTo replay it: bench/histories --trace " + draw.flag + seed + "\n";
     }
 }

@@ -25,7 +25,7 @@ final class Route {
 
     /** Negative if the packet is lost. */
     double nextDelaySeconds() {
-        return dice.chance(loss)
+        return dice.random.nextDouble() < loss
                 ? -1
                 : floorSeconds + queueSeconds * Math.min(MOST_QUEUES, dice.random.nextExponential());
     }

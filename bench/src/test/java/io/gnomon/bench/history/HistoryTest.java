@@ -53,6 +53,6 @@ class HistoryTest {
                 24116007
             })
     void aDenseHistoryThatOnceFailedPasses(long seed) {
-        assertThat(History.run(seed, true, null).failure()).isNull();
+        assertThat(History.run(seed, Draw.DENSE, null).failure()).isNull();
     }
 }

@@ -1,0 +1,24 @@
+package io.gnomon.bench.history;
+
+/** What kind of history a seed gives. */
+enum Draw {
+    DAY("", 1),
+    DENSE("--dense ", 1),
+
+    /** Dense too. A fault takes several rare choices at once, so this finds far more of them. */
+    UNUSUAL("--unusual ", 3);
+
+    final String flag;
+
+    /** By this factor each rare choice is likelier. */
+    final double boost;
+
+    Draw(String flag, double boost) {
+        this.flag = flag;
+        this.boost = boost;
+    }
+
+    boolean isDense() {
+        return this != DAY;
+    }
+}
