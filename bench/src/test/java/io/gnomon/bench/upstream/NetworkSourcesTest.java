@@ -253,7 +253,7 @@ class NetworkSourcesTest {
         network.name("first", 1);
         network.name("second", 1);
         network.serve(Server.HONEST, 1);
-        SourceOptions required = new SourceOptions(6, 10, false, true, false, 0);
+        SourceOptions required = new SourceOptions(6, 10, false, false, true, 0);
         SourceSpec first = arePools ? SourceSpec.pool("first", 1, USUAL) : SourceSpec.server("first", USUAL);
         configure(first);
         network.run(60);

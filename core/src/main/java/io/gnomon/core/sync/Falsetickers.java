@@ -60,12 +60,8 @@ final class Falsetickers {
         }
     }
 
-    /**
-     * Compares a falseticker with the other sources' majority, or else with the bound that is held in holdover.
-     *
-     * @param isNeeded the settings let nothing be followed without it
-     */
-    void review(SourceState source, @Nullable Interval majority, @Nullable Interval held, boolean isNeeded, long now) {
+    /** Compares a falseticker with the other sources' majority, or else with the bound that is held in holdover. */
+    void review(SourceState source, @Nullable Interval majority, @Nullable Interval held, long now) {
         Discrepancy error = errors.get(source.identity());
         Interval reference = majority != null ? majority : held;
         if (error == null || reference == null) {
@@ -85,26 +81,30 @@ final class Falsetickers {
                     || error.isRuledOutBy(interval, reference)
                     || (majority != null
                             && (hasLapsed
-                                    || hasAgreedEnough(source, error, reference, isNeeded)
+                                    || keepsItsBound(source, reference)
                                     || error.isUnlikelyGiven(interval, reference)))) {
                 remove(source);
             }
         }
     }
 
+    /** Whether it is a falseticker that no majority has contradicted in a full set of samples. */
+    boolean hasLongAgreed(SourceState source) {
+        Discrepancy error = errors.get(source.identity());
+        return error != null && source.hasRenewedSamplesSince(error.localNanos());
+    }
+
     /**
-     * No sample may ever rule out the old error: a vague source can be honest and still far off, and a vague majority
-     * shows nothing. The second is worth a day's wait, unless nothing can be followed meanwhile.
+     * No sample may ever rule out the old error of a vague source, which can be honest and still far off. The allowance
+     * for a smear is no such vagueness, since it goes if the leap second is called off.
      */
-    private static boolean hasAgreedEnough(SourceState source, Discrepancy error, Interval majority, boolean isNeeded) {
+    private boolean keepsItsBound(SourceState source, Interval majority) {
         Interval interval = source.interval();
-        // The allowance for a smear is none of its own making, and goes if the leap second is called off.
-        boolean keepsItsBound = !source.smear().isPossible()
+        return source.hasNewSample()
+                && hasLongAgreed(source)
+                && !source.smear().isPossible()
                 && 2 * majority.radiusSeconds() < interval.radiusSeconds()
                 && interval.intersection(majority).equals(majority);
-        return source.hasNewSample()
-                && source.hasRenewedSamplesSince(error.localNanos())
-                && (keepsItsBound || isNeeded);
     }
 
     /** The source's interval, widened by its known error; null if that is too large for it to be of use. */

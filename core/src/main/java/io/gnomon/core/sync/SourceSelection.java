@@ -83,11 +83,11 @@ final class SourceSelection {
         }
         List<SourceState> voters = withoutFalsetickers(answering);
         Vote vote = Vote.among(voters, 0);
-        if (reviewFalsetickers(answering, voters, vote, held, policy, now)) {
+        if (reviewFalsetickers(answering, voters, vote, held, now)) {
             voters = withoutFalsetickers(answering);
             vote = Vote.among(voters, 0);
         }
-        pulses.forEach(pulse -> falsetickers.review(pulse, null, held, false, now));
+        pulses.forEach(pulse -> falsetickers.review(pulse, null, held, now));
         int awaited = awaited(voters, absent, now);
         if (awaited > 0) {
             vote = Vote.among(voters, awaited);
@@ -164,7 +164,6 @@ final class SourceSelection {
             List<SourceState> voters,
             @Nullable Vote vote,
             @Nullable Interval held,
-            Policy policy,
             long now) {
         if (voters.size() == answering.size()) {
             return false;
@@ -179,8 +178,7 @@ final class SourceSelection {
         }
         for (SourceState source : answering) {
             if (leavers.isEmpty()) {
-                boolean isNeeded = source.options().require() || voters.size() < policy.minSources();
-                falsetickers.review(source, vote == null ? null : vote.certain(), held, isNeeded, now);
+                falsetickers.review(source, vote == null ? null : vote.certain(), held, now);
             } else if (ofAll != null && ofAll.allows(source)) {
                 leavers.forEach(leaver -> falsetickers.removeIfJoined(source, leaver));
             }
@@ -198,7 +196,11 @@ final class SourceSelection {
             long now) {
         List<SourceState> members = new ArrayList<>(voters);
         members.removeIf(voter -> !vote.includes(voter));
-        if (members.size() < policy.minSources()) {
+        // A vague majority can never clear these, so they count for the settings, though not for the time or its bound.
+        List<SourceState> agreeing = new ArrayList<>(answering);
+        agreeing.removeIf(source -> !falsetickers.hasLongAgreed(source) || !vote.allows(source));
+        int needed = Math.max(1, policy.minSources() - agreeing.size());
+        if (members.size() < needed) {
             failure = voters.stream().allMatch(SourceState::isReady) ? TOO_FEW : WAITING;
             return null;
         }
@@ -228,11 +230,11 @@ final class SourceSelection {
         }
         // Only now, so that what a vote proves is remembered even if its side cannot be followed.
         members.removeIf(member -> !member.isReady());
-        if (members.size() < policy.minSources()) {
+        if (members.size() < needed) {
             failure = WAITING;
             return null;
         }
-        if (!satisfiesRequired(members)) {
+        if (!satisfiesRequired(members) && !satisfiesRequired(agreeing)) {
             failure = "no source that has require = true is usable and agrees with the majority";
             return null;
         }

@@ -219,4 +219,19 @@ class FalsetickerTest {
         rig.runBlind(600);
         rig.assertSynchronisedWithin(0.005);
     }
+
+    @Test
+    void aRequiredLiarThatOnlyAVagueServerCannotContradictDoesNotNarrowTheBound() {
+        Rig rig = new Rig();
+        List<Rig.Source> sharp = rig.servers(6, 0.001, 0.001, 0.001);
+        rig.server(0.4, 6);
+        Rig.Source liar = rig.server(0.001, new SourceOptions(6, 6, false, false, true, 0));
+        rig.run(HOUR);
+        liar.wrongBy(0.04);
+        rig.run(HOUR);
+        assertThat(liar.verdict()).isEqualTo(Verdict.FALSETICKER);
+        sharp.forEach(server -> server.isSilent = true);
+        rig.run(2 * HOUR);
+        rig.assertSynchronisedWithin(0.02);
+    }
 }
