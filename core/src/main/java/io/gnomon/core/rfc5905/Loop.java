@@ -42,6 +42,9 @@ final class Loop {
     private double tolerance;
     private long updateLocalNanos = Long.MIN_VALUE;
 
+    /** How long the last offset had to build up; infinite for the first of a locked loop, which shows no frequency. */
+    private double buildUpSeconds = Double.POSITIVE_INFINITY;
+
     private int poll = SourceOptions.LOWEST_POLL;
     private int hysteresis;
 
@@ -77,6 +80,7 @@ final class Loop {
         phaseSeconds = 0;
         residualSeconds = 0;
         lastOffsetSeconds = 0;
+        buildUpSeconds = Double.POSITIVE_INFINITY;
         hysteresis = 0;
         poll = SourceOptions.LOWEST_POLL;
     }
@@ -107,7 +111,8 @@ final class Loop {
             return;
         }
         if (state == State.LOCKED) {
-            lock(offsetSeconds, nanosToSeconds(peerSample.localNanos() - updateLocalNanos));
+            buildUpSeconds = nanosToSeconds(peerSample.localNanos() - updateLocalNanos);
+            lock(offsetSeconds, buildUpSeconds);
         }
         state = state == State.NO_FREQUENCY ? State.MEASURING : State.LOCKED;
         double change = offsetSeconds - lastOffsetSeconds;
@@ -123,7 +128,9 @@ final class Loop {
 
     /** An offset that stands in a locked loop is the sign of a frequency that is still wrong. */
     Oscillator oscillator() {
-        double shown = state == State.LOCKED ? Math.abs(lastOffsetSeconds) / timeConstantSeconds() : 0;
+        double shown = state == State.LOCKED
+                ? Math.abs(lastOffsetSeconds) / Math.max(timeConstantSeconds(), buildUpSeconds)
+                : 0;
         return new Oscillator(frequency, Math.min(Oscillator.MAX_FREQUENCY, tolerance + shown));
     }
 
