@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Requests to any one address stay within a budget, and sources that nobody answers slow down to max-poll. */
 final class MannersCheck {
@@ -29,6 +30,9 @@ final class MannersCheck {
     private static final class Bucket {
         double tokens = Double.POSITIVE_INFINITY;
         long localNanos;
+
+        @Nullable
+        Terms terms;
     }
 
     /** What the budget of one address depends on. */
@@ -60,12 +64,8 @@ final class MannersCheck {
     }
 
     void configure(Configuration configuration) {
-        // The budget is stated for a min-poll and a kind of source, so others start it afresh.
-        Map<InetAddress, Terms> before = new HashMap<>();
-        buckets.keySet().forEach(address -> before.put(address, Terms.of(sourcesOf(address))));
         sources = configuration.sources();
         askers.clear();
-        buckets.keySet().removeIf(address -> !Terms.of(sourcesOf(address)).equals(before.get(address)));
         excuse();
     }
 
@@ -131,6 +131,11 @@ final class MannersCheck {
     private void refill(Bucket bucket, List<SourceSpec> asking) {
         long now = node.machine.localNanos();
         Terms terms = Terms.of(asking);
+        if (!terms.equals(bucket.terms)) {
+            // The budget is stated for a min-poll and a kind of source, so others start it afresh.
+            bucket.terms = terms;
+            bucket.tokens = Double.POSITIVE_INFINITY;
+        }
         int kinds = terms.isPeer() && terms.isServer() ? 2 : 1;
         double earned = kinds * PER_POLL * nanosToSeconds(now - bucket.localNanos) / Math.scalb(1.0, terms.minPoll());
         bucket.tokens = Math.min(kinds * BURST, bucket.tokens + earned);
