@@ -34,6 +34,7 @@ final class ClockUpdate {
     private final ServedClock clock;
     private final Consumer<ClockEvent> events;
     private final StepGuard guard = new StepGuard();
+    private final CoastingLimit coasting = new CoastingLimit();
     private @Nullable LastSync lastSync;
     private @Nullable SourceState peer;
     private @Nullable Dispute dispute;
@@ -88,7 +89,12 @@ final class ClockUpdate {
             discipline.stepped(estimateOf(majority), now);
             steering = discipline.steer(majority.believed(), likely, now);
         }
-        long targetNanos = withinReach(steering.offsetNanos(), majority, discipline, policy);
+        if (mustStep || restraint == Restraint.NONE) {
+            coasting.forget();
+        }
+        long wantedNanos =
+                coasting.apply(steering.offsetNanos(), likely, LOST_SECONDS / 2, discipline.oscillator(), now);
+        long targetNanos = withinReach(wantedNanos, majority, discipline, policy);
         double frequency = discipline.oscillator().frequency();
         if (mustStep) {
             if (clock.hasBeenServed() || lastSync == null) {

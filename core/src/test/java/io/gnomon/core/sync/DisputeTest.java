@@ -269,4 +269,19 @@ class DisputeTest {
             rig.assertSynchronisedWithin(0.005);
         }
     }
+
+    @Test
+    void lateSentencesDoNotDrawTheClockAwayWhileAServerIsBrieflyLost() {
+        Rig rig = new Rig();
+        rig.device(SourceRole.REFERENCE_CLOCK, 0.002).wrongBy(-0.45).latencySeconds = 1;
+        Rig.Source server = rig.server(0.01, 6);
+        rig.run(2 * HOUR);
+        long steps = rig.status().steps();
+        server.isSilent = true;
+        rig.run(1800);
+        rig.assertSynchronisedWithin(0.1);
+        server.isSilent = false;
+        rig.run(HOUR);
+        assertThat(rig.status().steps()).isEqualTo(steps);
+    }
 }

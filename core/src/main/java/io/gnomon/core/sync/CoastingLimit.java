@@ -1,0 +1,35 @@
+package io.gnomon.core.sync;
+
+import io.gnomon.core.discipline.Interval;
+import io.gnomon.core.discipline.Oscillator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the clock where a sharp majority put it, for as long as coasting from there is far better than what vaguer
+ * sources say. They would otherwise draw it away, and the sharp ones would step it back on their return. It bears on the
+ * accuracy alone, and never on the error bound.
+ */
+final class CoastingLimit {
+    private @Nullable Interval sharp;
+    private long sharpLocalNanos;
+
+    /**
+     * Returns the offset, moved as little as the limit needs.
+     *
+     * @param likely where the majority now puts the truth
+     * @param marginSeconds by how much it must be vaguer for the limit to apply
+     */
+    long apply(long offsetNanos, Interval likely, double marginSeconds, Oscillator oscillator, long now) {
+        Interval carried = sharp == null ? likely : ErrorBound.carry(sharp, now - sharpLocalNanos, oscillator);
+        if (carried.overlaps(likely) && carried.radiusSeconds() + marginSeconds < likely.radiusSeconds()) {
+            return Math.clamp(offsetNanos, carried.lowNanos(), carried.highNanos());
+        }
+        sharp = likely;
+        sharpLocalNanos = now;
+        return offsetNanos;
+    }
+
+    void forget() {
+        sharp = null;
+    }
+}
