@@ -157,7 +157,9 @@ final class FrequencyBound {
     }
 
     /**
-     * A jump can be too small for the intervals to prove it, and still tilt a span. It puts the offsets on its two sides at least half its size apart, measured from the span's line, beyond what the counter's wander and a vaguer sample explain.
+     * A jump can be too small for the intervals to prove it, and still tilt a span. It puts the offsets on its two
+     * sides at least half its size apart, measured from the span's line, beyond what the counter's wander and a vaguer
+     * sample explain.
      */
     private double jumpSeconds(int start, Offset end) {
         Offset first = offsets.get(start);
