@@ -100,6 +100,8 @@ class ClaimIT {
         List<FakeNtpServer> honest = List.of(server(), server());
         try (Child gnomon = serve("clock.max-holdover = 1 s", "")) {
             gnomon.awaitOutput("is a falseticker");
+            // A liar is outvoted before the others are ready, and a reason is logged only when the state changes.
+            awaitStratum(2);
             honest.forEach(server -> server.leap(3));
             gnomon.awaitOutput("outvoted earlier");
             Probe.awaitReply(PORT, reply -> reply.packet().leap() == Leap.UNSYNCHRONISED);
