@@ -22,8 +22,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides whether the assumptions of gnomon's claim hold for one process. Once
- * an assumption is broken, the claim binds again when gnomon has a majority and no source that answers is lying.
+ * Decides whether the assumptions of gnomon's claim hold for one process. Once an assumption is broken, the claim binds
+ * again when gnomon has a majority and no source that answers is lying.
  */
 final class Assumptions {
     /** Beyond this, a jump is larger than any two usable intervals, so two samples show it and replace all others. */

@@ -5,7 +5,7 @@ enum Draw {
     DAY("", 1),
     DENSE("--dense ", 1),
 
-    /** Dense too. A fault takes several rare choices at once, so this finds far more of them. */
+    /** Dense too. It looks for the faults that take several rare choices at once. */
     UNUSUAL("--unusual ", 3);
 
     final String flag;
