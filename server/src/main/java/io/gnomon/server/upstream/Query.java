@@ -46,6 +46,10 @@ import org.jspecify.annotations.Nullable;
 /** Asks one server once, over the same sockets and with the same checks as a source. */
 public final class Query {
     private static final int TRIES = 3;
+    private static final int HANDSHAKE_TRIES = 5;
+
+    /** A server that hangs up sooner than this has refused the client, and has not tired of waiting for it. */
+    private static final Duration SLOW_HANDSHAKE = Duration.ofSeconds(1);
 
     private final ControlLoop control;
     private final RequestSockets sockets;
@@ -144,16 +148,19 @@ public final class Query {
                         server -> exchange(server, grant.session()));
     }
 
-    /** chrony hangs up after 2 s, which a JVM's first handshake can take on a slow host. The second is quick. */
+    /** chrony hangs up after 2 s. On a slow host, each stage of a JVM's first handshake can take that long. */
     private static NtsGrant establish(NtsKeClient client, String host, InetSocketAddress address)
             throws IOException, InterruptedException {
-        for (boolean isFirst = true; ; isFirst = false) {
+        for (int attempt = 1; ; attempt++) {
+            long startNanos = System.nanoTime();
             try {
                 return client.establish(host, address).get();
             } catch (ExecutionException e) {
                 Throwable failure = requireNonNull(e.getCause());
                 Throwable cause = failure.getCause();
-                if (!isFirst || !(cause instanceof EOFException || cause instanceof ClosedChannelException)) {
+                boolean hasHungUp = cause instanceof EOFException || cause instanceof ClosedChannelException;
+                boolean wasSlow = System.nanoTime() - startNanos >= SLOW_HANDSHAKE.toNanos();
+                if (!hasHungUp || !wasSlow || attempt == HANDSHAKE_TRIES) {
                     throw new IOException(failure.getMessage(), e);
                 }
             }

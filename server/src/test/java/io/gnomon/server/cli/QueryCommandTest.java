@@ -8,13 +8,20 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import io.gnomon.core.wire.Header;
 import io.gnomon.core.wire.ReferenceId;
+import io.gnomon.testkit.Child;
 import io.gnomon.testkit.FakeNtpServer;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -99,6 +106,24 @@ class QueryCommandTest {
             await().untilAsserted(() -> assertThat(server.requests()).hasSize(3));
         }
         assertThat(err.toString()).contains("no reply");
+    }
+
+    @Test
+    void triesFiveTimesAnNtsKeServerThatTiresOfWaiting() throws Exception {
+        try (ServerSocket listener = new ServerSocket(0, 5, InetAddress.ofLiteral("127.0.0.1"))) {
+            listener.setSoTimeout((int) Child.PATIENCE.toMillis());
+            Future<Integer> status =
+                    CompletableFuture.supplyAsync(() -> query("--nts", "127.0.0.1:" + listener.getLocalPort()));
+            for (int attempt = 0; attempt < 5; attempt++) {
+                try (Socket client = listener.accept()) {
+                    Thread.sleep(Duration.ofMillis(1050));
+                    client.shutdownOutput();
+                    client.getInputStream().transferTo(OutputStream.nullOutputStream());
+                }
+            }
+            assertThat(status.get()).isEqualTo(1);
+        }
+        assertThat(err.toString()).contains("it closed the connection");
     }
 
     @Test
