@@ -63,11 +63,12 @@ final class ClockUpdate {
             long now,
             long hostOffsetNanos) {
         Interval likely = majority.likely();
+        SourceState sharpest = sharpest(majority);
         // The clock follows late sentences at the very edge of their interval, where their scatter would step it.
         double scatterSeconds = SourceState.narrowest(majority.believed()).scatterSeconds();
         boolean isNear =
                 likely.nearestSeconds(clock.offsetNanos(now)) <= policy.steps().thresholdSeconds() + scatterSeconds;
-        if (isNear && dispute != null && !isSampledSinceDispute(majority) && restraint == Restraint.GUARDED) {
+        if (isNear && dispute != null && !isSampledSinceDispute(majority, sharpest) && restraint == Restraint.GUARDED) {
             // The intervals that showed the error have only grown older.
             return;
         }
@@ -76,7 +77,7 @@ final class ClockUpdate {
             return;
         }
         dispute = null;
-        if (mustStep || sharpest(majority).sampledLocalNanos() > disputedLocalNanos) {
+        if (mustStep || sharpest.sampledLocalNanos() > disputedLocalNanos) {
             // Vaguer sources may end a dispute, but cannot take back a step that they were too vague to see.
             guard.dismiss();
         }
@@ -92,9 +93,8 @@ final class ClockUpdate {
         if (mustStep || restraint == Restraint.NONE) {
             coasting.forget();
         }
-        long wantedNanos =
-                coasting.apply(steering.offsetNanos(), likely, LOST_SECONDS / 2, discipline.oscillator(), now);
-        long targetNanos = withinReach(wantedNanos, majority, discipline, policy);
+        long wantedNanos = coasting.apply(steering.offsetNanos(), likely, discipline.oscillator(), now);
+        long targetNanos = withinReach(wantedNanos, likely, sharpest, discipline, policy);
         double frequency = discipline.oscillator().frequency();
         if (mustStep) {
             if (clock.hasBeenServed() || lastSync == null) {
@@ -132,14 +132,14 @@ final class ClockUpdate {
     }
 
     /** The majority's interval has widened with age, so this also heeds where the sharpest member's next sample will be. */
-    private static long withinReach(long offsetNanos, Truechimers majority, Discipline discipline, Policy policy) {
-        SourceState sharpest = sharpest(majority);
+    private static long withinReach(
+            long offsetNanos, Interval likely, SourceState sharpest, Discipline discipline, Policy policy) {
         // The clock may drift on until that sample comes, and must still be short of a step.
         double driftSeconds = Oscillator.TOLERANCE * sharpest.intervalSeconds(discipline);
         double spareSeconds = Math.clamp(policy.steps().thresholdSeconds() - driftSeconds, 0, reachSeconds(policy));
         Correctness next = sharpest.correctness();
         Interval expected = Interval.around(next.offsetNanos(), next.sampleBoundSeconds() + spareSeconds);
-        return clamp(clamp(offsetNanos, expected), majority.likely().widened(reachSeconds(policy)));
+        return clamp(clamp(offsetNanos, expected), likely.widened(reachSeconds(policy)));
     }
 
     /** The member whose sample had the narrowest bound when it was new. */
@@ -153,9 +153,9 @@ final class ClockUpdate {
         return sharpest;
     }
 
-    private boolean isSampledSinceDispute(Truechimers majority) {
+    private boolean isSampledSinceDispute(Truechimers majority, SourceState sharpest) {
         return majority.hasNewSample()
-                && Math.max(majority.sampledLocalNanos(), sharpest(majority).sampledLocalNanos()) > disputedLocalNanos;
+                && Math.max(majority.sampledLocalNanos(), sharpest.sampledLocalNanos()) > disputedLocalNanos;
     }
 
     private static long clamp(long offsetNanos, Interval interval) {

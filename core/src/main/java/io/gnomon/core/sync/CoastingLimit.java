@@ -10,6 +10,9 @@ import org.jspecify.annotations.Nullable;
  * accuracy alone, and never on the error bound.
  */
 final class CoastingLimit {
+    /** By how much the majority must be vaguer than coasting for the limit to apply. */
+    private static final double MARGIN_SECONDS = Policy.STEPT_SECONDS / 2;
+
     private @Nullable Interval sharp;
     private long sharpLocalNanos;
 
@@ -17,11 +20,10 @@ final class CoastingLimit {
      * Returns the offset, moved as little as the limit needs.
      *
      * @param likely where the majority now puts the truth
-     * @param marginSeconds by how much it must be vaguer for the limit to apply
      */
-    long apply(long offsetNanos, Interval likely, double marginSeconds, Oscillator oscillator, long now) {
+    long apply(long offsetNanos, Interval likely, Oscillator oscillator, long now) {
         Interval carried = sharp == null ? likely : ErrorBound.carry(sharp, now - sharpLocalNanos, oscillator);
-        if (carried.overlaps(likely) && carried.radiusSeconds() + marginSeconds < likely.radiusSeconds()) {
+        if (carried.overlaps(likely) && carried.radiusSeconds() + MARGIN_SECONDS < likely.radiusSeconds()) {
             return Math.clamp(offsetNanos, carried.lowNanos(), carried.highNanos());
         }
         sharp = likely;

@@ -197,8 +197,8 @@ final class SourceSelection {
         List<SourceState> members = new ArrayList<>(voters);
         members.removeIf(voter -> !vote.includes(voter));
         // A vague majority can never clear these, so they count for the settings, though not for the time or its bound.
-        List<SourceState> agreeing = new ArrayList<>(answering);
-        agreeing.removeIf(source -> !falsetickers.hasLongAgreed(source) || !vote.allows(source));
+        List<SourceState> agreeing =
+                voters.size() < answering.size() ? agreeingFalsetickers(answering, vote) : List.of();
         int needed = Math.max(1, policy.minSources() - agreeing.size());
         if (members.size() < needed) {
             failure = voters.stream().allMatch(SourceState::isReady) ? TOO_FEW : WAITING;
@@ -252,6 +252,12 @@ final class SourceSelection {
                 check.uncontradicted(),
                 vote.certain(),
                 sampledLocalNanos(allowed, voters.size() / 2 + 1));
+    }
+
+    private List<SourceState> agreeingFalsetickers(List<SourceState> answering, Vote vote) {
+        return answering.stream()
+                .filter(source -> falsetickers.hasLongAgreed(source) && vote.allows(source))
+                .toList();
     }
 
     private boolean satisfiesRequired(List<SourceState> members) {

@@ -48,10 +48,7 @@ final class SourceTable {
     @Nullable
     Problem objectionToClaiming(InetSocketAddress address, SourceSpec spec) {
         boolean isNamed = !spec.isGroup();
-        return objection(
-                address,
-                other -> rank(other) >= rank(isNamed, spec)
-                        && (!isNamed || other.spec().isAskedLike(spec)));
+        return objection(address, other -> rank(other) >= rank(isNamed, spec) && competes(isNamed, spec, other));
     }
 
     /** Has each owner with a weaker claim give this server up. */
@@ -69,11 +66,16 @@ final class SourceTable {
             if (address != null
                     && address.equals(other.address())
                     && rank(other) > rank(slot)
-                    && (!slot.isNamed() || other.spec().isAskedLike(slot.spec()))) {
+                    && competes(slot.isNamed(), slot.spec(), other)) {
                 return true;
             }
         }
         return false;
+    }
+
+    /** A named server may share its address with a source that is asked in another way, as with a key. */
+    private static boolean competes(boolean isNamed, SourceSpec spec, SourceSlot other) {
+        return !isNamed || other.spec().isAskedLike(spec);
     }
 
     private static int rank(SourceSlot slot) {
