@@ -176,7 +176,7 @@ final class Assumptions {
         Double known = knownLies.get(record.identity);
         if (counts
                 && known != null
-                && (!record.hasJustLied() || Math.abs(record.errorSeconds - known) > Math.abs(known) / 4)) {
+                && (!record.isFreshlyTainted() || Math.abs(record.errorSeconds - known) > Math.abs(known) / 4)) {
             knownLies.remove(record.identity);
         }
     }
@@ -211,7 +211,7 @@ final class Assumptions {
 
     private void noteOutvoted() {
         for (SourceRecord record : justOutvoted.keySet()) {
-            if (Math.abs(record.errorSeconds) <= record.boundSeconds) {
+            if (!record.isOutsideItsBound()) {
                 wronged.add(record.identity);
             } else if (hold() && Math.abs(record.errorSeconds) > 2 * record.boundSeconds) {
                 boolean wasKnown = knownLies.put(record.identity, record.errorSeconds) != null;
@@ -251,7 +251,7 @@ final class Assumptions {
         }
         if (isFooledByDevice || (isAnyLiarUnknown && liars >= honest)) {
             // Samples from before a pause are wrong by the pause, and no fault of the sources.
-            areSourcesWrong |= !hasClockStopped || answering.stream().anyMatch(Assumptions::lastLied);
+            areSourcesWrong |= !hasClockStopped || answering.stream().anyMatch(SourceRecord::isOutsideItsBound);
             hasClockStopped |= !areSourcesWrong;
             wasEverBroken = true;
             knownLies.clear();
@@ -259,10 +259,6 @@ final class Assumptions {
             areSourcesWrong = false;
             hasClockStopped = false;
         }
-    }
-
-    private static boolean lastLied(SourceRecord record) {
-        return Math.abs(record.errorSeconds) > record.boundSeconds;
     }
 
     private static boolean isContradicted(SourceRecord device, List<SourceRecord> answering, long now) {

@@ -40,6 +40,7 @@ final class LivenessCheck {
     private double graceSeconds;
     private double lastGoodSeconds;
     private long stepsWhenSettled;
+    private long stepsWhenDue;
 
     LivenessCheck(Node node, Assumptions assumptions, Timekeeper timekeeper) {
         this.node = node;
@@ -111,9 +112,10 @@ final class LivenessCheck {
         long steps = timekeeper.status(now).steps();
         lastGoodSeconds = wasDue ? lastGoodSeconds : world.time.seconds();
         stepsWhenSettled = wasSettled ? stepsWhenSettled : steps;
+        stepsWhenDue = wasDue && isDue ? stepsWhenDue : steps;
         if (isSettled
                 && soundness.liars() == 0
-                && steps - stepsWhenSettled > (isDue ? MOST_STEPS : MOST_STEPS_IF_VAGUE)
+                && (steps - stepsWhenDue > MOST_STEPS || steps - stepsWhenSettled > MOST_STEPS_IF_VAGUE)
                 && policy.steps().thresholdSeconds() > Oscillator.TOLERANCE * pollSeconds) {
             throw new Violation("liveness", node, "has stepped %d times in a sound world", steps - stepsWhenSettled);
         }

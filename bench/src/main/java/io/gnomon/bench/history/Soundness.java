@@ -19,6 +19,7 @@ final class Soundness {
     private final Node node;
     private final Configuration configuration;
     private final Set<Endpoint> counted = new HashSet<>();
+    private final Set<Endpoint> heldByName = new HashSet<>();
     private int honest;
     private int liars;
     private int silentAddresses;
@@ -39,7 +40,12 @@ final class Soundness {
     }
 
     private void judge(Assumptions assumptions) {
-        // A pool passes over an address that is a source already, even one that is only watched.
+        // A pool passes over an address that is a source already, even one that is only watched or has lost its name.
+        for (SourceRecord record : assumptions.records()) {
+            if (record.endpoint != null && !record.isPoolMember()) {
+                heldByName.add(record.endpoint);
+            }
+        }
         configuration.sources().stream()
                 .sorted(Comparator.comparing(source -> source.kind() == SourceSpec.Kind.POOL))
                 .forEach(this::count);
@@ -90,7 +96,8 @@ final class Soundness {
         for (InetAddress address :
                 node.world.network.addressesOf(source.target().host())) {
             Endpoint endpoint = node.world.network.at(address);
-            boolean isNew = counted.add(endpoint);
+            boolean isNew =
+                    counted.add(endpoint) && !(source.kind() == SourceSpec.Kind.POOL && heldByName.contains(endpoint));
             if (mayLie(endpoint) || source.options().offsetNanos() != 0) {
                 bad++;
             } else if (isHonest(endpoint)) {

@@ -58,8 +58,18 @@ final class SourceRecord {
         return tainted > 0;
     }
 
-    boolean hasJustLied() {
+    /** Whether no honest sample has come since the last one that counts against it. */
+    boolean isFreshlyTainted() {
         return tainted == SAMPLES_KEPT;
+    }
+
+    boolean isOutsideItsBound() {
+        return Math.abs(errorSeconds) > boundSeconds;
+    }
+
+    /** A group's members are numbered. */
+    boolean isPoolMember() {
+        return name.contains("#");
     }
 
     /** Whether it answers, and is neither too distant nor left out by the settings. */
