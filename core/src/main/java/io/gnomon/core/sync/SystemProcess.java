@@ -59,9 +59,13 @@ final class SystemProcess {
         return discipline;
     }
 
-    /** The discipline's estimate, with the tolerance that is proved. */
+    /**
+     * What samples are aged by: the discipline's frequency, with the tolerance that is proved. The discipline's own
+     * doubt has no part in it, since one liar can raise that until the honest sources are too distant to vote.
+     */
     Oscillator oscillator() {
-        return frequency.bound(discipline.oscillator(), isDisciplineIdle);
+        return frequency.bound(
+                new Oscillator(discipline.oscillator().frequency(), Oscillator.TOLERANCE), isDisciplineIdle);
     }
 
     /** What the latest {@link #steer} followed; null if nothing. */
@@ -177,8 +181,9 @@ final class SystemProcess {
             source.examine(now, before, discipline, policy);
         }
         if (frequency.update(selection.frequencyVoters(), followed == null ? null : followed.uncontradicted())) {
-            // Their samples were aged at a rate that is no longer proved.
-            Oscillator after = oscillator();
+            // Their samples were aged at a rate that is no longer proved. Narrowing the intervals here could bring
+            // in voters that have had no say on the rate.
+            Oscillator after = frequency.proved().widen(before);
             sources.forEach(source -> source.examine(now, after, discipline, policy));
         }
     }
@@ -189,7 +194,9 @@ final class SystemProcess {
     }
 
     private void takeEvidence(Truechimers majority, long now) {
-        bound.update(majority, majority.hasNewSample(), oscillator(), now);
+        // The discipline may see a change of rate before the intervals prove it, so its doubt widens the bound.
+        bound.update(
+                majority, majority.hasNewSample(), frequency.bound(discipline.oscillator(), isDisciplineIdle), now);
         orphans.leave(now);
         // A discipline learns nothing during a dispute, so a frequency that causes steps would never be put right.
         if (update.dispute() != null
