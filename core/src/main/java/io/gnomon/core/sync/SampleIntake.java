@@ -43,7 +43,8 @@ final class SampleIntake {
         if (LeapSchedule.isAmbiguous(near, utcNanos)) {
             return null;
         }
-        Measurement measurement = measurement(sample, leaps.continuousNanos(utcNanos) - localNanos);
+        source.setContinuousNanos(leaps.continuousNanos(utcNanos));
+        Measurement measurement = measurement(sample, source.continuousNanos() - localNanos);
         if (!source.isNetwork()) {
             return new BoundedSample(measurement, 0, sample.maxLatencySeconds());
         }
@@ -57,7 +58,8 @@ final class SampleIntake {
 
     /**
      * Until the served clock is near the truth, the schedule is not at the source's date, and the scale does not run
-     * straight through a leap second there. So a source's samples are void once it has come to such a one.
+     * straight through a leap second there. So a source's samples are void once it has come to such a one, or once the
+     * schedule has moved the scale at its date.
      *
      * @param following the served clock, if it follows a majority. Unless it does, and on the same date as the source,
      *     announcements go unheard, so any midnight that may have a leap second counts.
@@ -66,7 +68,10 @@ final class SampleIntake {
         if (source.role() == SourceRole.PULSE || !source.hasSamples()) {
             return false;
         }
-        long utcNanos = source.latest().timeNanos();
+        long utcNanos = source.latest().timeNanos() + source.options().offsetNanos();
+        if (leaps.continuousNanos(utcNanos) != source.continuousNanos()) {
+            return true;
+        }
         long projectedNanos = utcNanos + now - source.latest().localNanos();
         if (LeapSchedule.isSameDay(utcNanos, projectedNanos + MINUTE_NANOS)) {
             return false;

@@ -36,6 +36,7 @@ final class SourceState implements Witness {
     private final SmearDetector smear = new SmearDetector();
     private final FrequencyBound frequency = new FrequencyBound();
     private @Nullable Sample latest;
+    private long continuousNanos;
     private @Nullable Correctness correctness;
     private @Nullable Interval suspect;
     private @Nullable Discrepancy fromReferenceClock;
@@ -336,6 +337,15 @@ final class SourceState implements Witness {
 
     Sample latest() {
         return requireNonNull(latest);
+    }
+
+    /** Where the time of its latest sample lay on the continuous scale when it came. */
+    long continuousNanos() {
+        return continuousNanos;
+    }
+
+    void setContinuousNanos(long nanos) {
+        continuousNanos = nanos;
     }
 
     Correctness correctness() {

@@ -1,5 +1,7 @@
 package io.gnomon.core.sync;
 
+import static io.gnomon.core.Units.NANOS_PER_SECOND;
+
 import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
@@ -119,6 +121,11 @@ final class SystemProcess {
         }
     }
 
+    /** There may have been a leap second, of either sign, that the continuous scale lacks. */
+    void suspectLeap(long now) {
+        suspectJump(new Interval(-NANOS_PER_SECOND, NANOS_PER_SECOND), now);
+    }
+
     /**
      * Selects among the sources, and moves the clock after them.
      *
@@ -155,7 +162,12 @@ final class SystemProcess {
             return Following.NOTHING;
         }
         Restraint restraint = isStepForced ? Restraint.FORCED : isGuarded ? Restraint.GUARDED : Restraint.NONE;
+        long beforeNanos = clock.offsetNanos(now);
         update.follow(followed, restraint, discipline, policy, now, hostOffsetNanos);
+        if (followed.isPulsesAlone() && Math.abs(clock.offsetNanos(now) - beforeNanos) > NANOS_PER_SECOND) {
+            // They were numbered on a scale that has kept to the leap seconds of a wrong clock.
+            suspectLeap(now);
+        }
         if (hasNewSample) {
             isDisciplineIdle = update.dispute() != null;
         }
@@ -168,7 +180,7 @@ final class SystemProcess {
             return false;
         }
         // Pulses alone confirm the clock, unless its second is in doubt.
-        return followed.voted() == null
+        return followed.isPulsesAlone()
                 ? followed.members().getFirst().sampledLocalNanos() > localNanos
                 : followed.sampledLocalNanos() > localNanos;
     }

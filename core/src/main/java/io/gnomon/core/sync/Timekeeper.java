@@ -234,7 +234,7 @@ public final class Timekeeper implements SourceRegistry {
         if (update.lastSync() == null) {
             clock.set(now, leaps.continuousNanos(now + hostOffset.nanos()) - now, 0);
         } else if (leapWatch.hasPassedUnknownLeap(now + clock.offsetNanos(now))) {
-            process.suspectJump(new Interval(-NANOS_PER_SECOND, NANOS_PER_SECOND), now);
+            process.suspectLeap(now);
         }
         Following following = process.steer(
                 now, hostOffset.nanos() + leaps.shiftNanos(), states.state().isChecked(), isStepForced);

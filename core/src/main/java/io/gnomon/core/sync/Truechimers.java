@@ -33,6 +33,10 @@ record Truechimers(
                 List.of(source), List.of(source), source.interval(), truth, null, truth, source.sampledLocalNanos());
     }
 
+    boolean isPulsesAlone() {
+        return voted == null;
+    }
+
     boolean hasNewSample() {
         for (SourceState member : members) {
             if (member.hasNewSample()) {

@@ -8,8 +8,10 @@ import static org.assertj.core.api.Assertions.within;
 import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.clock.LeapSecond;
+import io.gnomon.core.leap.LeapTable;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRole;
+import io.gnomon.testkit.LeapSecondsList;
 import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -245,6 +247,22 @@ class DisputeTest {
         rig.events.clear();
         rig.run(3 * HOUR);
         assertThat(rig.events(ClockEvent.FalsetickerFound.class)).isEmpty();
+    }
+
+    @Test
+    void aStepByAPulseAloneAllowsForALeapSecondThatPassedDuringTheDispute() throws Exception {
+        Instant midnight = Instant.parse("2027-07-01T00:00:00Z");
+        Rig rig = new Rig(Policy.DEFAULT, Memory.NONE, "2027-06-27T22:00:00Z", 0);
+        rig.leap = new LeapSecond(midnight.getEpochSecond() * Units.NANOS_PER_SECOND, 1);
+        rig.timekeeper.useLeapTable(LeapTable.parse(LeapSecondsList.with(midnight, 1)));
+        List<Rig.Source> servers = disputed(rig, 3 * DAY);
+        rig.device(SourceRole.PULSE, 1e-6);
+        rig.run(60);
+        servers.forEach(Rig.Source::remove);
+        rig.run(2 * HOUR);
+        assertThat(rig.timekeeper.step(rig.localNanos)).isInstanceOf(StepResult.Stepped.class);
+        assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
+        assertThat(rig.boundSeconds()).isGreaterThan(Math.abs(rig.errorSeconds()));
     }
 
     @Test
