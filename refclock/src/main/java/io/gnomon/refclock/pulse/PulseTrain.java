@@ -28,7 +28,12 @@ public final class PulseTrain {
 
     private static final int MEMORY = 16;
     private static final int MOST_EDGES = 64;
-    private static final long ACQUISITION_NANOS = 3_100_000_000L;
+
+    /** Three edges make a train on a quiet line. Among strays, three soon line up by chance. */
+    private static final int EDGES_AMONG_STRAYS = 5;
+
+    private static final long ACQUISITION_NANOS = (EDGES_AMONG_STRAYS - 1) * NANOS_PER_SECOND + 100_000_000L;
+    private static final long QUIET_NANOS = 60 * NANOS_PER_SECOND;
 
     /** After this long with no pulse the train is lost, and may be found again where it was. */
     private static final long LOST_NANOS = 3_500_000_000L;
@@ -55,6 +60,7 @@ public final class PulseTrain {
     }
 
     private final Deque<Edge> unclaimed = new ArrayDeque<>();
+    private @Nullable Edge lastDiscarded;
     private @Nullable Pulse last;
     private double periodNanos = SECOND_NANOS;
     private double jitterNanos;
@@ -65,7 +71,7 @@ public final class PulseTrain {
     private long missedSinceLast;
     private boolean hasRivals;
 
-    /** Null if the edge is a stray, or one of the first two of a train. */
+    /** Null if the edge is a stray, or one of the first few of a train. */
     public @Nullable Pulse add(Edge edge) {
         Pulse previous = last;
         if (previous == null) {
@@ -158,7 +164,7 @@ public final class PulseTrain {
                 .anyMatch(other -> isOffBeat(other, edge)
                         && other.localNanos() > second.localNanos()
                         && secondBefore(other) != null);
-        if (hasRivals) {
+        if (hasRivals || (isAmongStrays(edge) && edgesInARow(edge) < EDGES_AMONG_STRAYS)) {
             return null;
         }
         double spanNanos = (edge.localNanos() - first.localNanos()) / 2.0;
@@ -188,8 +194,23 @@ public final class PulseTrain {
         unclaimed.addLast(edge);
         while (unclaimed.size() > MOST_EDGES
                 || edge.localNanos() - unclaimed.getFirst().localNanos() > ACQUISITION_NANOS) {
-            unclaimed.removeFirst();
+            lastDiscarded = unclaimed.removeFirst();
         }
+    }
+
+    private boolean isAmongStrays(Edge edge) {
+        return unclaimed.stream().anyMatch(other -> isOffBeat(other, edge))
+                || (lastDiscarded != null
+                        && edge.localNanos() - lastDiscarded.localNanos() < QUIET_NANOS
+                        && isOffBeat(lastDiscarded, edge));
+    }
+
+    private int edgesInARow(Edge latest) {
+        int count = 0;
+        for (Edge edge = latest; edge != null; edge = secondBefore(edge)) {
+            count++;
+        }
+        return count;
     }
 
     private @Nullable Edge secondBefore(Edge edge) {
