@@ -76,9 +76,10 @@ final class SerialDelay {
     private boolean fitsMeasurements(long localNanos, long namedNanos) {
         long errorNanos = namedNanos + secondsToNanos(measured().seconds()) - localNanos - anchorOffsetNanos;
         long driftNanos = Math.round(FREQUENCY_TOLERANCE * Math.abs(localNanos - anchorLocalNanos));
-        double allowedSeconds = Stamping.MEASURED_SENTENCES.hiddenDelaySeconds() / 2
-                + measured().swingSeconds();
-        if (nanosToSeconds(Math.abs(errorNanos)) > allowedSeconds) {
+        // One half of the bound is for a change that shows. The other is for one that drift hides, as in a silence.
+        double halfSeconds = Stamping.MEASURED_SENTENCES.hiddenDelaySeconds() / 2;
+        if (nanosToSeconds(Math.abs(errorNanos)) > halfSeconds + measured().swingSeconds()
+                || nanosToSeconds(driftNanos) > halfSeconds) {
             count = ++misfits < MISFITS_TO_FORGET ? count : 0;
             return false;
         }
