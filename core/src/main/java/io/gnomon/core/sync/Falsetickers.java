@@ -77,7 +77,9 @@ final class Falsetickers {
             }
         } else if (source.sampledLocalNanos() > error.localNanos()) {
             boolean hasLapsed = nanosToSeconds(now - error.localNanos()) > LAPSE_SECONDS;
-            if (hasChanged
+            // A vague majority cannot show that a change was for the better, if a sharper bound is held.
+            boolean isStillWrong = held != null && held.overlaps(reference) && !held.overlaps(interval);
+            if ((hasChanged && !isStillWrong)
                     || error.isRuledOutBy(interval, reference)
                     || (majority != null
                             && (hasLapsed

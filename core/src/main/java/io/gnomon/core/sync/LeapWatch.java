@@ -36,7 +36,7 @@ final class LeapWatch {
         return isChanged;
     }
 
-    /** @param followed null if the clock follows nobody */
+    /** @param followed the majority, even if it disputes the clock; null if there is none */
     void update(long continuousNanos, @Nullable Truechimers followed) {
         long utcNanos = leaps.utcNanos(continuousNanos);
         if (endOfDay(utcNanos) != midnightNanos) {

@@ -61,7 +61,7 @@ final class SampleIntake {
      * straight through a leap second there. So a source's samples are void once it has come to such a one, or once the
      * schedule has moved the scale at its date.
      *
-     * @param following the served clock, if it follows a majority. Unless it does, and on the same date as the source,
+     * @param following the served clock, if there is a majority. Unless there is, and the clock has the source's date,
      *     announcements go unheard, so any midnight that may have a leap second counts.
      */
     boolean isVoidedByLeap(SourceState source, @Nullable ServedClock following, long now) {

@@ -228,7 +228,7 @@ final class SystemProcess {
     }
 
     private void voidIfLeapt(SourceState source, long now) {
-        if (intake.isVoidedByLeap(source, update.peer() == null ? null : clock, now)) {
+        if (intake.isVoidedByLeap(source, followed == null ? null : clock, now)) {
             source.reset();
             discipline.forget(source);
         }

@@ -239,7 +239,7 @@ public final class Timekeeper implements SourceRegistry {
         Following following = process.steer(
                 now, hostOffset.nanos() + leaps.shiftNanos(), states.state().isChecked(), isStepForced);
         if (update.lastSync() != null) {
-            leapWatch.update(now + clock.offsetNanos(now), update.peer() == null ? null : process.followed());
+            leapWatch.update(now + clock.offsetNanos(now), process.followed());
         }
         states.decide(following, circumstance(), process.policy(), now);
         if (states.state() == ClockState.SYNCHRONISED) {

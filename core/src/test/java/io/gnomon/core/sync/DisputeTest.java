@@ -250,6 +250,24 @@ class DisputeTest {
     }
 
     @Test
+    void aLeapSecondThatIsAnnouncedOnlyDuringADisputeIsMade() {
+        Rig rig = new Rig(Policy.DEFAULT, Memory.NONE, "2027-06-30T21:00:00Z", 0);
+        List<Rig.Source> servers = rig.servers(6, 0.01, 0.02, 0.03);
+        rig.run(600);
+        rig.pause(HOUR);
+        rig.runBlind(600);
+        assertThat(rig.status().refusedSteps()).isOne();
+        rig.leap = new LeapSecond(Instant.parse("2027-07-01T00:00:00Z").getEpochSecond() * Units.NANOS_PER_SECOND, 1);
+        rig.run(600);
+        servers.forEach(Rig.Source::remove);
+        rig.device(SourceRole.REFERENCE_CLOCK, 1e-3).announces = false;
+        rig.run(60);
+        rig.timekeeper.step(rig.localNanos);
+        rig.run(2 * HOUR);
+        rig.assertSynchronisedWithin(0.005);
+    }
+
+    @Test
     void aStepByAPulseAloneAllowsForALeapSecondThatPassedDuringTheDispute() throws Exception {
         Instant midnight = Instant.parse("2027-07-01T00:00:00Z");
         Rig rig = new Rig(Policy.DEFAULT, Memory.NONE, "2027-06-27T22:00:00Z", 0);

@@ -234,4 +234,19 @@ class FalsetickerTest {
         rig.run(2 * HOUR);
         rig.assertSynchronisedWithin(0.02);
     }
+
+    @Test
+    void aLiarThatChangesIsNotClearedByLateSentencesWhileAPulseShowsItWrong() {
+        Rig rig = new Rig();
+        List<Rig.Source> honest = rig.servers(6, 0.001, 0.001);
+        Rig.Source liar = rig.server(0.001, 6).wrongBy(-0.2);
+        rig.device(SourceRole.REFERENCE_CLOCK, 0.002).wrongBy(-0.3).latencySeconds = 1;
+        Rig.Source pulse = rig.device(SourceRole.PULSE, 1e-6);
+        rig.run(HOUR);
+        honest.forEach(Rig.Source::remove);
+        liar.wrongBy(-0.1);
+        rig.run(HOUR);
+        assertThat(liar.verdict()).isEqualTo(Verdict.FALSETICKER);
+        assertThat(pulse.verdict()).isEqualTo(Verdict.SELECTED);
+    }
 }
