@@ -82,7 +82,8 @@ final class Daemon {
         manners.configure(next);
         timekeeper.useLeapTable(next.hasLeapFile() ? node.world.leapTable : null);
         timekeeper.reconfigure(next.policy(), machine.localNanos());
-        assumptions.reviewIfDecided();
+        // New settings can change which sources count, with no event to show it.
+        assumptions.review(null);
         sources.configure(next.sources());
         if (!next.steersHost()) {
             machine.host().stop();

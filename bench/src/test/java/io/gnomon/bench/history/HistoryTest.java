@@ -50,9 +50,15 @@ class HistoryTest {
     @ValueSource(
             longs = {
                 22012101, 22021159, 22056131, 22085360, 22087803, 22130758, 22136762, 22139705, 22172497, 24029968,
-                24116007
+                24116007, 24219695
             })
     void aDenseHistoryThatOnceFailedPasses(long seed) {
         assertThat(History.run(seed, Draw.DENSE, null).failure()).isNull();
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {41016370, 41018521, 41028343})
+    void anUnusualHistoryThatOnceFailedPasses(long seed) {
+        assertThat(History.run(seed, Draw.UNUSUAL, null).failure()).isNull();
     }
 }
