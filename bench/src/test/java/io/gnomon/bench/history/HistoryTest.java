@@ -57,7 +57,7 @@ class HistoryTest {
     }
 
     @ParameterizedTest
-    @ValueSource(longs = {41016370, 41018521, 41028343})
+    @ValueSource(longs = {41016370, 41018521, 41028343, 42020061})
     void anUnusualHistoryThatOnceFailedPasses(long seed) {
         assertThat(History.run(seed, Draw.UNUSUAL, null).failure()).isNull();
     }

@@ -238,7 +238,8 @@ final class RecentSamples {
             changes = 0;
             jitterSeconds = 0;
             resolution = new Resolution();
-        } else if (!samples.isEmpty()) {
+        } else if (!samples.isEmpty() && newest().localNanos() > supersededLocalNanos) {
+            // A change across a jump of the local clock is no jitter of the source.
             learnJitter(newest(), next.measurement(), oscillator);
         }
         samples.addFirst(next);

@@ -34,4 +34,12 @@ class RecentSamplesTest {
         assertThat(add(-0.03)).isEqualTo(Fit.SUSPECT);
         assertThat(add(0.02)).isEqualTo(Fit.CONTINUES);
     }
+
+    @Test
+    void aChangeAcrossASuspectedJumpOfTheLocalClockIsNoJitter() {
+        add(0);
+        recent.supersede(localNanos);
+        assertThat(add(0.0005)).isEqualTo(Fit.CONTINUES);
+        assertThat(recent.scatterSeconds()).isZero();
+    }
 }
