@@ -46,6 +46,10 @@ BY_PART = {
         Fault("TimeFloor.java", '"nts-time"', '"time"', "expired before the stored time is not refused"),
         Fault("CookieKeyRing.java", "keys.size() + 2 < lines.size()", "false", "a cookie that the release issued"),
     ],
+    "records": [
+        Fault("AuditReport.java", "long runs", "long starts", "the report no longer says .runs"),
+        Fault("ClockBoundSegment.java", "LAYOUT_VERSION = 2", "LAYOUT_VERSION = 3", "ClockBound's segment"),
+    ],
 }
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import breakages
 import classes
 import outputs
+import records
 import settings
 import state
 from builds import HERE, Build
@@ -29,6 +30,7 @@ class Checks:
             "settings": self.settings,
             "outputs": self.outputs,
             "state": lambda build: state.check(self.release, build, self.folder()),
+            "records": lambda build: records.check(self.release, build, self.folder()),
         }
 
     def folder(self) -> Path:
