@@ -47,7 +47,7 @@ BY_PART = {
         Fault("CookieKeyRing.java", "keys.size() + 2 < lines.size()", "false", "a cookie that the release issued"),
     ],
     "records": [
-        Fault("AuditReport.java", "long runs", "long starts", "the report no longer says .runs"),
+        Fault("AuditReport.java", "String to,", "String until,", "the report no longer says .to"),
         Fault("ClockBoundSegment.java", "LAYOUT_VERSION = 2", "LAYOUT_VERSION = 3", "ClockBound's segment"),
     ],
 }

@@ -19,6 +19,7 @@ import io.gnomon.server.clock.ClockService;
 import io.gnomon.server.listen.Listeners;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Gathers the reports of the running parts, for any thread. */
 final class LiveStatus implements StatusProvider {
@@ -119,7 +120,8 @@ final class LiveStatus implements StatusProvider {
 
     @Override
     public List<Warning> warnings() {
-        return audit.warning().stream().toList();
+        return Stream.concat(clock.warnings().stream(), audit.warning().stream())
+                .toList();
     }
 
     private synchronized long localNanos() {

@@ -1,5 +1,7 @@
 package io.gnomon.core.sync;
 
+import io.gnomon.core.discipline.Oscillator;
+
 /**
  * What the operator says about timekeeping.
  *
@@ -7,6 +9,7 @@ package io.gnomon.core.sync;
  * @param maxDistanceSeconds the widest error bound with which a source is used, or the time is served as right
  * @param maxHoldoverSeconds how long to coast without sources
  * @param maxSlewRate seconds per second
+ * @param stability how far the local clock's rate may vary, in seconds per second
  */
 public record Policy(
         DisciplineKind discipline,
@@ -15,7 +18,8 @@ public record Policy(
         double maxHoldoverSeconds,
         double maxSlewRate,
         Steps steps,
-        Fallback fallback) {
+        Fallback fallback,
+        double stability) {
     /** RFC 5905's step threshold. */
     static final double STEPT_SECONDS = 0.128;
 
@@ -40,15 +44,43 @@ public record Policy(
         public static final Fallback NONE = new Fallback(0, 0, 300);
     }
 
+    /** With RFC 5905's tolerance of 15 ppm for the stability. */
+    public Policy(
+            DisciplineKind discipline,
+            int minSources,
+            double maxDistanceSeconds,
+            double maxHoldoverSeconds,
+            double maxSlewRate,
+            Steps steps,
+            Fallback fallback) {
+        this(
+                discipline,
+                minSources,
+                maxDistanceSeconds,
+                maxHoldoverSeconds,
+                maxSlewRate,
+                steps,
+                fallback,
+                Oscillator.TOLERANCE);
+    }
+
     public Policy with(DisciplineKind other) {
-        return new Policy(other, minSources, maxDistanceSeconds, maxHoldoverSeconds, maxSlewRate, steps, fallback);
+        return new Policy(
+                other, minSources, maxDistanceSeconds, maxHoldoverSeconds, maxSlewRate, steps, fallback, stability);
     }
 
     public Policy with(Fallback other) {
-        return new Policy(discipline, minSources, maxDistanceSeconds, maxHoldoverSeconds, maxSlewRate, steps, other);
+        return new Policy(
+                discipline, minSources, maxDistanceSeconds, maxHoldoverSeconds, maxSlewRate, steps, other, stability);
     }
 
     public Policy withMinSources(int count) {
-        return new Policy(discipline, count, maxDistanceSeconds, maxHoldoverSeconds, maxSlewRate, steps, fallback);
+        return new Policy(
+                discipline, count, maxDistanceSeconds, maxHoldoverSeconds, maxSlewRate, steps, fallback, stability);
+    }
+
+    public Policy withStability(double other) {
+        return new Policy(
+                discipline, minSources, maxDistanceSeconds, maxHoldoverSeconds, maxSlewRate, steps, fallback, other);
     }
 }

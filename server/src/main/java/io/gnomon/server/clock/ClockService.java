@@ -5,6 +5,7 @@ import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.source.SourceRegistry;
 import io.gnomon.core.status.ClockStatus;
+import io.gnomon.core.status.Warning;
 import io.gnomon.core.sync.Memory;
 import io.gnomon.core.sync.StepResult;
 import io.gnomon.core.sync.Timekeeper;
@@ -53,6 +54,7 @@ public final class ClockService implements AutoCloseable {
     private @Nullable FileWatch leapFileWatch;
     private @Nullable ClockBoundPublisher clockBound;
     private volatile ClockStatus status;
+    private volatile List<Warning> warnings = List.of();
 
     public ClockService(ClockSettings settings, @Nullable Path stateDir, ControlLoop control) {
         this.settings = settings;
@@ -100,6 +102,12 @@ public final class ClockService implements AutoCloseable {
     /** Any thread. */
     public ClockStatus status() {
         return status;
+    }
+
+    /** Any thread. */
+    @Internal
+    public List<Warning> warnings() {
+        return warnings;
     }
 
     /** The observer hears of all that happens from now on. */

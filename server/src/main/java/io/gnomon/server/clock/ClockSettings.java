@@ -44,7 +44,8 @@ public record ClockSettings(
                 seconds(clock.get("max-holdover"), 0, YEAR_SECONDS),
                 fromPpm(clock.get("max-slew-ppm").number(100, 100_000)),
                 steps(clock),
-                fallback(root.get("local-stratum"), clock));
+                fallback(root.get("local-stratum"), clock),
+                fromPpm(clock.get("stability-ppm").number(0.0001, 500)));
         return new ClockSettings(
                 policy, clock.get("leap-file").orNull(Value::path), steer.bool(), segment.orNull(Value::path));
     }

@@ -15,7 +15,7 @@ public record SourceEntry(String kind, Value value) {
     public static final int MAX_SOURCES = 64;
 
     private static final List<String> COMMON_KEYS =
-            List.of("min-poll", "max-poll", "prefer", "no-select", "require", "offset");
+            List.of("min-poll", "max-poll", "prefer", "no-select", "require", "trust", "offset");
     private static final double MAX_OFFSET_SECONDS = 1e9;
 
     public static List<SourceEntry> readAll(Value sources, List<String> kinds) {
@@ -54,7 +54,9 @@ public record SourceEntry(String kind, Value value) {
                 value.get("prefer").orElse(false, Value::bool),
                 value.get("no-select").orElse(false, Value::bool),
                 value.get("require").orElse(false, Value::bool),
-                value.get("offset").orElse(0L, offset -> offset.nanos(-MAX_OFFSET_SECONDS, MAX_OFFSET_SECONDS)));
+                value.get("offset").orElse(0L, offset -> offset.nanos(-MAX_OFFSET_SECONDS, MAX_OFFSET_SECONDS)),
+                false,
+                value.get("trust").orElse(false, Value::bool));
     }
 
     private static SourceEntry read(Value entry, List<String> kinds) {
