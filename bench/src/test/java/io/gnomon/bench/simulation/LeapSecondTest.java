@@ -96,7 +96,8 @@ class LeapSecondTest {
         Simulation simulation = startingBefore(-6 * HOUR, 1);
         simulation.timekeeper().useLeapTable(table(1));
         add(simulation, 4, scenes.lan());
-        simulation.run(10);
+        // Its server may be smearing, and samples that are a second wide take a while to prove a rate.
+        simulation.run(60);
         assertKeepsTime(simulation.run(60), 50e-6);
         long smeared = simulation.snapshot().smearedTimeNanos(simulation.localNanos());
         assertThat((smeared - simulation.trueUtcNanos()) * 1e-9).isCloseTo(0.25, within(0.002));

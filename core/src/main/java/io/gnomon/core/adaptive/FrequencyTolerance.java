@@ -7,10 +7,11 @@ import static io.gnomon.core.adaptive.Tuning.Tolerance.PROVING_SECONDS;
 
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
+import io.gnomon.core.proof.Rate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides how wrong an estimated frequency may be. The error bound rests on this, so it errs on the wide side, and
+ * Decides how wrong an estimated frequency may be. It errs on the wide side, and
  * takes no frequency on trust: one that was stored, or learned before a step, has to be proved like any other.
  */
 final class FrequencyTolerance {
@@ -31,7 +32,7 @@ final class FrequencyTolerance {
 
     /** @param truth where the best source puts the offset at this instant */
     Oscillator update(KalmanState state, Interval truth, long nowLocalNanos) {
-        double frequency = Math.clamp(state.frequency, -Oscillator.MAX_FREQUENCY, Oscillator.MAX_FREQUENCY);
+        double frequency = Math.clamp(state.frequency, Rate.ANY.lowest(), Rate.ANY.highest());
         // A one-sided change of route can pass for a jump in frequency, so a new frequency is doubted until it lasts.
         updates++;
         lastingFrequency += (frequency - lastingFrequency) * Math.max(3.0 / (updates + 2), 1.0 / LASTING_UPDATES);

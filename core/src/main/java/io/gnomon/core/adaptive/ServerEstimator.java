@@ -33,6 +33,9 @@ final class ServerEstimator {
     /** Samples wait here until selection has said whether their server is believed. */
     private final Deque<Arrival> arrivals = new ArrayDeque<>();
 
+    /** Where an estimate that has been refuted starts again. */
+    private final Oscillator nominal;
+
     private ObservationLog log;
     private FrequencyTolerance tolerance = new FrequencyTolerance();
     private Oscillator oscillator;
@@ -48,6 +51,8 @@ final class ServerEstimator {
     private int refutations;
 
     ServerEstimator(Oscillator prior) {
+        boolean isFarOff = Math.abs(prior.frequency()) > Oscillator.MAX_FREQUENCY;
+        nominal = new Oscillator(isFarOff ? prior.frequency() : 0, Oscillator.MAX_FREQUENCY);
         log = new ObservationLog(prior);
         oscillator = FrequencyTolerance.unproven(prior.frequency());
     }
@@ -79,7 +84,7 @@ final class ServerEstimator {
             digest();
         }
         if (hasSamples && !check(nowLocalNanos)) {
-            restart(Oscillator.UNKNOWN, requireNonNull(peer).source().interval().middleNanos());
+            restart(nominal, requireNonNull(peer).source().interval().middleNanos());
             digest();
         }
     }

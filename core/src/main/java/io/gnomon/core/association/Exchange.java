@@ -3,6 +3,7 @@ package io.gnomon.core.association;
 import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.clock.Lineage;
+import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.Sample;
 import io.gnomon.core.wire.Packet;
 import io.gnomon.core.wire.Timestamps;
@@ -53,12 +54,16 @@ public record Exchange(long sentLocalNanos, long remoteReceiveTime, long remoteT
         ClockSnapshot clock = node.clock().snapshot();
         double frequencyCorrection = clock.timeline().frequency();
         double delaySeconds = delaySeconds() + frequencyCorrection * roundTripSeconds();
-        double frequencyTolerance = clock.state().isChecked()
-                ? clock.lineage().dispersionRate()
-                : MAX_FREQUENCY_ERROR + Math.abs(frequencyCorrection);
         // The error goes into the delay, of which half counts. PHI is allowed for the whole round trip in any case.
+        boolean isChecked = clock.state().isChecked();
+        double frequencyTolerance =
+                isChecked ? clock.lineage().dispersionRate() : MAX_FREQUENCY_ERROR + Math.abs(frequencyCorrection);
         double driftSeconds = (DRIFT_TOLERANCE + Math.max(0, frequencyTolerance - DRIFT_TOLERANCE) / 2)
                 * Math.abs(roundTripSeconds());
+        if (!isChecked) {
+            // So much could not be allowed for the minute that a peer holds a packet, or no sample would be of use.
+            driftSeconds += Rate.ANY.farthest(frequencyCorrection) / 2 * Math.abs(delaySeconds);
+        }
         double precisionSeconds = Math.scalb(1.0, node.precision());
         return new Sample(
                 localNanos(),

@@ -5,6 +5,7 @@ import static io.gnomon.core.Units.secondsToNanos;
 
 import io.gnomon.core.discipline.Measurement;
 import io.gnomon.core.discipline.Oscillator;
+import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.SourceOptions;
 
 /**
@@ -146,7 +147,7 @@ final class Loop {
         }
         double measured = nanosToSeconds(sample.offsetNanos() - first.offsetNanos()) / seconds;
 
-        frequency = Math.clamp(measured, -Oscillator.MAX_FREQUENCY, Oscillator.MAX_FREQUENCY);
+        frequency = Math.clamp(measured, Rate.ANY.lowest(), Rate.ANY.highest());
         tolerance = Oscillator.TOLERANCE + (first.pathDistanceSeconds() + sample.pathDistanceSeconds()) / seconds;
         return true;
     }
@@ -160,7 +161,7 @@ final class Loop {
             correction +=
                     (offsetSeconds - residualSeconds) / (Math.max(sinceSeconds, ALLAN_INTERCEPT_SECONDS) * weight);
         }
-        frequency = Math.clamp(frequency + correction, -Oscillator.MAX_FREQUENCY, Oscillator.MAX_FREQUENCY);
+        frequency = Math.clamp(frequency + correction, Rate.ANY.lowest(), Rate.ANY.highest());
         // The loop works off an error of frequency that many times more slowly than one of phase.
         tolerance += (tolerance - Oscillator.TOLERANCE)
                 * Math.expm1(-sinceSeconds / (TIME_CONSTANT_SCALE * timeConstantSeconds()));

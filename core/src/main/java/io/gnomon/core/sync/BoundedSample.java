@@ -12,13 +12,21 @@ import io.gnomon.core.discipline.Measurement;
  * @param laterSeconds how much later
  */
 record BoundedSample(Measurement measurement, double earlierSeconds, double laterSeconds) {
+    long localNanos() {
+        return measurement.localNanos();
+    }
 
-    Interval stretch(Interval interval) {
-        return earlierSeconds == 0 && laterSeconds == 0
-                ? interval
-                : new Interval(
-                        interval.lowNanos() - secondsToNanosRoundedUp(earlierSeconds),
-                        interval.highNanos() + secondsToNanosRoundedUp(laterSeconds));
+    /** Its bound on both sides. */
+    double radiusSeconds() {
+        return measurement.pathDistanceSeconds() + measurement.rootDistanceSeconds();
+    }
+
+    /** RFC 5905's correctness interval at the instant of the sample, with this much more on both sides. */
+    Interval interval(double extraSeconds) {
+        Interval both = Interval.around(measurement.offsetNanos(), radiusSeconds() + Math.max(0, extraSeconds));
+        return new Interval(
+                both.lowNanos() - secondsToNanosRoundedUp(earlierSeconds),
+                both.highNanos() + secondsToNanosRoundedUp(laterSeconds));
     }
 
     /** A discipline knows only symmetric bounds, and must not take a late sentence for a precise one. */

@@ -22,7 +22,7 @@ public sealed interface ClockEvent {
 
     record LeapCancelled(LeapSecond leap) implements ClockEvent {}
 
-    /** @param isSeen its time shows the smear; otherwise it has only failed to announce the leap second */
+    /** The server has failed to announce the leap second. */
     @Internal
-    record SmearSuspected(String name, LeapSecond leap, boolean isSeen) implements ClockEvent {}
+    record SmearSuspected(String name, LeapSecond leap) implements ClockEvent {}
 }

@@ -6,6 +6,7 @@ import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.discipline.Steering;
+import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.Verdict;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +23,8 @@ final class ClockUpdate {
     enum Restraint {
         /** The clock has no claim to be right, so there is nothing to protect. */
         NONE,
+        /** The majority must insist, but the step may be of any size. */
+        PATIENT,
         /** The majority must insist, and the step must be within the limit. */
         GUARDED,
         /** The operator wants the step, however small or large. */
@@ -60,20 +63,23 @@ final class ClockUpdate {
             Restraint restraint,
             Discipline discipline,
             Policy policy,
+            Rate rate,
             long now,
             long hostOffsetNanos) {
         Interval likely = majority.likely();
-        SourceState sharpest = sharpest(majority);
+        SourceState sharpest = SourceState.sharpest(majority.members());
         // The clock follows late sentences at the very edge of their interval, where their scatter would step it.
-        double scatterSeconds = SourceState.narrowest(majority.believed()).scatterSeconds();
+        double scatterSeconds =
+                SourceState.narrowest(majority.believed()).recent.scatterSeconds();
         boolean isNear =
                 likely.nearestSeconds(clock.offsetNanos(now)) <= policy.steps().thresholdSeconds() + scatterSeconds;
-        if (isNear && dispute != null && !isSampledSinceDispute(majority, sharpest) && restraint == Restraint.GUARDED) {
+        boolean isRestrained = restraint == Restraint.GUARDED || restraint == Restraint.PATIENT;
+        if (isRestrained && isNear && dispute != null && !isSampledSinceDispute(majority, sharpest)) {
             // The intervals that showed the error have only grown older.
             return;
         }
         boolean mustStep = !isNear || restraint == Restraint.FORCED || !clock.hasBeenServed();
-        if (!isNear && restraint == Restraint.GUARDED && !mayStep(majority, policy.steps(), now, hostOffsetNanos)) {
+        if (isRestrained && !isNear && !mayStep(majority, restraint, policy.steps(), now, hostOffsetNanos)) {
             return;
         }
         dispute = null;
@@ -93,7 +99,7 @@ final class ClockUpdate {
         if (mustStep || restraint == Restraint.NONE) {
             coasting.forget();
         }
-        long wantedNanos = coasting.apply(steering.offsetNanos(), likely, discipline.oscillator(), now);
+        long wantedNanos = coasting.apply(steering.offsetNanos(), likely, rate, now);
         long targetNanos = withinReach(wantedNanos, likely, sharpest, discipline, policy);
         double frequency = discipline.oscillator().frequency();
         if (mustStep) {
@@ -104,7 +110,7 @@ final class ClockUpdate {
         } else {
             clock.slew(now, targetNanos, frequency, policy.maxSlewRate());
         }
-        latitudeSeconds = likely.farthestSeconds(targetNanos);
+        latitudeSeconds = sharpest.boundSeconds();
         record(majority, steering, now);
     }
 
@@ -137,20 +143,8 @@ final class ClockUpdate {
         // The clock may drift on until that sample comes, and must still be short of a step.
         double driftSeconds = Oscillator.TOLERANCE * sharpest.intervalSeconds(discipline);
         double spareSeconds = Math.clamp(policy.steps().thresholdSeconds() - driftSeconds, 0, reachSeconds(policy));
-        Correctness next = sharpest.correctness();
-        Interval expected = Interval.around(next.offsetNanos(), next.sampleBoundSeconds() + spareSeconds);
+        Interval expected = Interval.around(sharpest.offsetNanos(), sharpest.boundSeconds() + spareSeconds);
         return clamp(clamp(offsetNanos, expected), likely.widened(reachSeconds(policy)));
-    }
-
-    /** The member whose sample had the narrowest bound when it was new. */
-    private static SourceState sharpest(Truechimers majority) {
-        SourceState sharpest = majority.members().getFirst();
-        for (SourceState member : majority.members()) {
-            boolean isSharper = member.correctness().sampleBoundSeconds()
-                    < sharpest.correctness().sampleBoundSeconds();
-            sharpest = isSharper ? member : sharpest;
-        }
-        return sharpest;
     }
 
     private boolean isSampledSinceDispute(Truechimers majority, SourceState sharpest) {
@@ -164,10 +158,11 @@ final class ClockUpdate {
 
     /** The estimate of the source with the narrowest interval, as far as the majority allows it. */
     private static long estimateOf(Truechimers majority) {
-        return clamp(SourceState.narrowest(majority.believed()).correctness().offsetNanos(), majority.likely());
+        return clamp(SourceState.narrowest(majority.believed()).offsetNanos(), majority.likely());
     }
 
-    private boolean mayStep(Truechimers majority, Policy.Steps limits, long now, long hostOffsetNanos) {
+    private boolean mayStep(
+            Truechimers majority, Restraint restraint, Policy.Steps limits, long now, long hostOffsetNanos) {
         Interval likely = majority.likely();
         long offsetNanos = estimateOf(majority);
         double seconds = nanosToSeconds(offsetNanos - clock.offsetNanos(now));
@@ -175,13 +170,13 @@ final class ClockUpdate {
         boolean isSeconded = limits.limitSeconds() > limits.thresholdSeconds()
                 && likely.nearestSeconds(hostOffsetNanos)
                         < SECONDING_SHARE * likely.nearestSeconds(clock.offsetNanos(now));
-        boolean isRefused = Math.abs(seconds) > limits.limitSeconds() && !isSeconded;
+        boolean isRefused = restraint == Restraint.GUARDED && Math.abs(seconds) > limits.limitSeconds() && !isSeconded;
         if (isRefused && (dispute == null || !dispute.isRefused())) {
             refusals++;
             events.accept(new ClockEvent.StepRefused(seconds, limits.limitSeconds()));
         }
         if (dispute == null) {
-            majority.members().forEach(SourceState::requestPoll);
+            majority.members().forEach(member -> member.pollAction.run());
         }
         if (dispute == null || majority.hasNewSample()) {
             disputedLocalNanos = now;
@@ -200,14 +195,13 @@ final class ClockUpdate {
         for (SourceState member : majority.members()) {
             if (member.equals(steering.peer())) {
                 member.report(Verdict.SELECTED);
-                double rootDelaySeconds = member.latest().rootDelaySeconds()
-                        + member.correctness().delaySeconds();
+                double rootDelaySeconds = member.latest().rootDelaySeconds() + member.delaySeconds();
                 lastSync = new LastSync(now, member.latest(), rootDelaySeconds, steering.leastDistanceSeconds());
                 if (!member.equals(peer)) {
                     peer = member;
-                    events.accept(new ClockEvent.SourceSelected(member.name(), member.stratum() + 1));
+                    events.accept(new ClockEvent.SourceSelected(member.name, member.stratum() + 1));
                 }
-            } else if (steering.combined().contains(member)) {
+            } else if (steering.combined().contains(member) && !member.dissents) {
                 member.report(Verdict.COMBINED);
             }
         }

@@ -1,7 +1,7 @@
 package io.gnomon.core.sync;
 
 import io.gnomon.core.discipline.Interval;
-import io.gnomon.core.discipline.Oscillator;
+import io.gnomon.core.proof.Rate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,8 +21,8 @@ final class CoastingLimit {
      *
      * @param likely where the majority now puts the truth
      */
-    long apply(long offsetNanos, Interval likely, Oscillator oscillator, long now) {
-        Interval carried = sharp == null ? likely : ErrorBound.carry(sharp, now - sharpLocalNanos, oscillator);
+    long apply(long offsetNanos, Interval likely, Rate rate, long now) {
+        Interval carried = sharp == null ? likely : rate.carry(sharp, now - sharpLocalNanos);
         if (carried.overlaps(likely) && carried.radiusSeconds() + MARGIN_SECONDS < likely.radiusSeconds()) {
             return Math.clamp(offsetNanos, carried.lowNanos(), carried.highNanos());
         }

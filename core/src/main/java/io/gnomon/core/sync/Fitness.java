@@ -23,7 +23,7 @@ enum Fitness {
 
     static Fitness of(SourceState source, boolean isSilent, Policy policy, long now) {
         int orphanStratum = policy.fallback().orphanStratum();
-        if (source.lacksSecond() && (isSilent || !source.hasSamplesToVote())) {
+        if (source.lacksSecond && (isSilent || !source.hasSamplesToVote())) {
             return NO_SECOND;
         } else if (isSilent) {
             return SILENT;
@@ -31,7 +31,7 @@ enum Fitness {
             return WATCHED;
         } else if (!source.hasSamplesToVote()) {
             return TOO_FEW_SAMPLES;
-        } else if (source.distanceSeconds() > policy.maxDistanceSeconds()
+        } else if (source.boundSeconds() > policy.maxDistanceSeconds()
                 || source.stratum() >= Header.UNSYNCHRONISED_STRATUM - 1) {
             return TOO_DISTANT;
         } else if (orphanStratum > 0 && source.stratum() >= orphanStratum) {

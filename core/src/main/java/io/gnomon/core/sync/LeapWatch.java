@@ -5,14 +5,25 @@ import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import io.gnomon.core.clock.LeapSecond;
 import io.gnomon.core.leap.LeapSchedule;
 import io.gnomon.core.leap.LeapTable;
+import io.gnomon.core.source.Sample;
 import io.gnomon.core.wire.Leap;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the leap schedule up with the truechimers' announcements, and notices a midnight that nobody spoke for. */
+/** Keeps the leap schedule up with the truechimers' announcements, and notices a midnight that is in doubt. */
 final class LeapWatch {
     private static final long DAY_NANOS = 86_400 * NANOS_PER_SECOND;
+
+    /** More than the longest of the default polls. */
+    private static final long VIGIL_NANOS = 1200 * NANOS_PER_SECOND;
+
+    /** What each clock last announced today. It outlasts the source, so that a silence settles no tie. */
+    private final Map<String, Leap> words = new HashMap<>();
 
     private final LeapSchedule leaps;
     private final Consumer<ClockEvent> events;
@@ -21,7 +32,7 @@ final class LeapWatch {
     /** The end of the day that the clock was in at the last update; 0 before the first. */
     private long midnightNanos;
 
-    private boolean hasVote;
+    private boolean isSettled;
 
     LeapWatch(LeapSchedule leaps, Consumer<ClockEvent> events) {
         this.leaps = leaps;
@@ -36,15 +47,15 @@ final class LeapWatch {
         return isChanged;
     }
 
-    /** @param followed the majority, even if it disputes the clock; null if there is none */
-    void update(long continuousNanos, @Nullable Truechimers followed) {
+    /** @param agreeing the voters and pulses of the majority, even if it disputes the clock */
+    void update(long continuousNanos, List<SourceState> agreeing) {
         long utcNanos = leaps.utcNanos(continuousNanos);
         if (endOfDay(utcNanos) != midnightNanos) {
             midnightNanos = endOfDay(utcNanos);
-            hasVote = false;
+            words.clear();
+            isSettled = false;
         }
-        Leap vote = followed == null ? null : followed.leapVote(utcNanos);
-        hasVote |= vote != null;
+        Leap vote = agreeing.isEmpty() || !leaps.isOpen(midnightNanos) ? null : vote(agreeing, utcNanos);
         LeapSecond before = leaps.current();
         leaps.update(continuousNanos, vote);
         LeapSecond after = leaps.current();
@@ -55,11 +66,41 @@ final class LeapWatch {
         }
     }
 
-    /** Whether a midnight at which there may have been a leap second has come, with no word on it from anyone. */
+    /** No leap is made without a majority for it. */
+    private Leap vote(List<SourceState> agreeing, long utcNanos) {
+        int unheard = 0;
+        for (SourceState source : agreeing) {
+            Sample sample = source.latest();
+            if (!LeapSchedule.isSameDay(sample.timeNanos(), utcNanos)) {
+                unheard += source.isNetwork() && !words.containsKey(source.identity) ? 1 : 0;
+            } else if (source.isNetwork() || sample.leap() != Leap.NONE) {
+                words.put(source.identity, sample.leap());
+            } else {
+                // Most receivers cannot announce a leap second, so a device's silence is no vote against one.
+                words.remove(source.identity);
+            }
+        }
+        for (Leap word : Leap.values()) {
+            isSettled = 2 * Collections.frequency(words.values(), word) > words.size() + unheard;
+            if (isSettled) {
+                return word;
+            }
+        }
+        return Leap.NONE;
+    }
+
+    /** Whether a midnight is near at which only the sources can tell of a leap second, and some tell of it late. */
+    boolean isVigil(long continuousNanos) {
+        long utcNanos = leaps.utcNanos(continuousNanos);
+        long midnight = endOfDay(utcNanos - VIGIL_NANOS);
+        return midnight - utcNanos < VIGIL_NANOS && leaps.isOpen(midnight);
+    }
+
+    /** Whether a midnight at which there may have been a leap second has come, with no majority for or against it. */
     boolean hasPassedUnknownLeap(long continuousNanos) {
         return midnightNanos != 0
                 && leaps.utcNanos(continuousNanos) >= midnightNanos
-                && !hasVote
+                && !isSettled
                 && leaps.isOpen(midnightNanos);
     }
 

@@ -3,14 +3,14 @@ package io.gnomon.core.sync;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.discipline.Interval;
-import io.gnomon.core.discipline.Measurement;
 import io.gnomon.core.discipline.Oscillator;
+import io.gnomon.core.proof.Rate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A source's last few samples, and the hard interval that follows from them without any model of the noise. */
+/** A source's last few samples, and the choice of one to speak for it. That choice can only widen its interval. */
 final class RecentSamples {
     private static final int CAPACITY = 8;
     private static final int MEDIAN_OF = 5;
@@ -24,18 +24,15 @@ final class RecentSamples {
     /** Enough to make a clock too distant. A few jumps of hours would otherwise shut it out for hundreds of samples. */
     private static final double MOST_JITTER_SECONDS = 0.5;
 
-    /** The fastest change of frequency that a reference clock's newest sample is given credit for. */
-    private static final double SUDDEN_FREQUENCY = 100e-6;
-
     /** Bounds that differ by more than this factor come from different ways of measuring. */
     private static final double OTHER_METHOD = 10;
 
     /** What became of a sample. */
     enum Fit {
         CONTINUES,
-        /** No oscillator could explain it, so it is held back until the next one confirms it. */
+        /** No oscillator could explain it, so it is held back until the next one comes. */
         SUSPECT,
-        /** It confirms the suspect: the source's clock or the local one has jumped. */
+        /** The suspect was no stray: the source's clock or the local one has jumped. */
         JUMPED
     }
 
@@ -49,8 +46,8 @@ final class RecentSamples {
     private long supersededLocalNanos = Long.MIN_VALUE;
     private double jitterSeconds;
 
-    /** The frequency against which the jitter was measured, averaged as the jitter is. */
-    private double jitterFrequency;
+    /** Of the last change, in seconds per second. */
+    private double slope = Double.NaN;
 
     private int changes;
     private long strays;
@@ -63,29 +60,26 @@ final class RecentSamples {
         BoundedSample held = suspect;
         suspect = null;
         if (!isNetwork && !samples.isEmpty()) {
-            Measurement last = held == null ? newest() : held.measurement();
-            resolution.add(
-                    changeSeconds(last, next.measurement(), oscillator),
-                    next.measurement().localNanos());
+            resolution.add(changeSeconds(held == null ? newest() : held, next, oscillator), next.localNanos());
         }
-        if (samples.isEmpty() || couldFollow(newest(), next.measurement(), oscillator)) {
+        if (samples.isEmpty() || couldFollow(newest(), next, oscillator)) {
             strays += held == null ? 0 : 1;
             append(next, oscillator);
             return Fit.CONTINUES;
         }
-        if (held == null || !couldFollow(held.measurement(), next.measurement(), oscillator)) {
-            // Far more noise than the source admits to must not shut it out for good.
-            if (held != null && !isNetwork) {
-                learnJitter(held.measurement(), next.measurement(), oscillator);
-            }
-            strays += held == null ? 0 : 1;
-            suspect = next;
-            return Fit.SUSPECT;
+        if (held != null && (isNetwork || couldFollow(held, next, oscillator))) {
+            samples.clear();
+            append(held, oscillator);
+            append(next, oscillator);
+            return Fit.JUMPED;
         }
-        samples.clear();
-        append(held, oscillator);
-        append(next, oscillator);
-        return Fit.JUMPED;
+        suspect = next;
+        if (held != null) {
+            // Far more noise than the clock admits to must not shut it out for good.
+            learnJitter(held, next, oscillator);
+            strays++;
+        }
+        return Fit.SUSPECT;
     }
 
     void clear() {
@@ -106,141 +100,117 @@ final class RecentSamples {
         return samples.size();
     }
 
-    /** Whether a full set of samples has come since this instant. */
-    boolean isRenewedSince(long localNanos) {
-        return samples.size() == CAPACITY && samples.getLast().measurement().localNanos() > localNanos;
-    }
-
     long strays() {
         return strays;
     }
 
+    boolean hasSuspect() {
+        return suspect != null;
+    }
+
     /** The newest that is not held back. */
-    Measurement newest() {
-        return samples.getFirst().measurement();
+    BoundedSample newest() {
+        return samples.getFirst();
     }
 
-    /** Where a sample that is held back puts the truth; null if there is none. */
-    @Nullable
-    Interval suspectAt(long now, Oscillator oscillator) {
-        return suspect == null ? null : project(suspect, now, oscillator);
+    double jitterSeconds() {
+        return jitterSeconds;
     }
 
-    Correctness read(long nowLocalNanos, Oscillator oscillator) {
-        return isNetwork ? tightest(nowLocalNanos, oscillator) : median(nowLocalNanos, oscillator);
+    /** How far a reference clock's samples stray, whatever its driver claims. A server's always hold the truth. */
+    double scatterSeconds() {
+        return isNetwork ? 0 : JITTERS * jitterSeconds + resolution.tickSeconds();
     }
 
-    /** What was proved when the newest sample was taken. A server's one sample owes nothing to the oscillator. */
-    Interval latestInterval(Oscillator oscillator) {
-        long then = newest().localNanos();
-        return isNetwork
-                ? project(samples.getFirst(), then, oscillator)
-                : median(then, oscillator).cover();
+    /**
+     * What selection ages the source by. Without a majority no rate is proved, and at 11% two servers that are 5 s apart
+     * would soon seem to agree. Until then its own first and last samples give one, which the proof never sees.
+     */
+    Rate narrowed(Rate proved) {
+        BoundedSample oldest = samples.getLast();
+        long nanos = newest().localNanos() - oldest.localNanos();
+        if (nanos <= 0 || proved.farthest(proved.middle()) <= Oscillator.MAX_FREQUENCY) {
+            return proved;
+        }
+        Rate own = Rate.between(oldest.interval(scatterSeconds()), newest().interval(scatterSeconds()), nanos)
+                .widened(Oscillator.MAX_FREQUENCY);
+        return own.width() < proved.width() ? own : proved;
     }
 
-    /** The narrowest interval among the samples that no later one contradicts. */
-    private Correctness tightest(long now, Oscillator oscillator) {
-        BoundedSample chosen = samples.getFirst();
-        Interval best = project(chosen, now, oscillator);
-        Interval common = best;
+    Testimony testimony(Rate rate, double frequency) {
+        return isNetwork ? tightest(rate) : median(frequency);
+    }
+
+    /** The narrowest among the samples that no later one contradicts. */
+    private Testimony tightest(Rate rate) {
+        BoundedSample chosen = newest();
+        Interval common = chosen.interval(0);
+        double radiusSeconds = common.radiusSeconds();
         for (int age = 1; counts(age); age++) {
-            Interval older = project(samples.get(age), now, oscillator);
-            if (!older.overlaps(common)) {
+            BoundedSample older = samples.get(age);
+            Interval carried = rate.carry(doubted(older), newest().localNanos() - older.localNanos());
+            if (!carried.overlaps(common)) {
                 break;
             }
-            common = common.intersection(older);
-            if (older.radiusSeconds() < best.radiusSeconds()) {
-                best = older;
-                chosen = samples.get(age);
+            common = common.intersection(carried);
+            if (carried.radiusSeconds() < radiusSeconds) {
+                radiusSeconds = carried.radiusSeconds();
+                chosen = older;
             }
         }
+        Interval interval = doubted(chosen);
+        long offsetNanos = chosen.measurement().offsetNanos();
+        double boundSeconds = interval.farthestSeconds(offsetNanos);
         // One wild reply may widen the bound, but not so far that it alone ends synchronisation.
-        Interval wild = suspectAt(now, oscillator);
-        Interval cover = wild != null && wild.overlaps(best.widened(1)) ? best.hull(wild) : best;
-        Measurement measurement = chosen.measurement();
-        return new Correctness(
-                measurement.offsetNanosAt(now, oscillator.frequency()),
-                best,
-                cover,
-                measurement.pathDistanceSeconds()
-                        + measurement.rootDistanceSeconds()
-                        + Math.max(chosen.earlierSeconds(), chosen.laterSeconds()),
-                measurement.delaySeconds(),
-                jitterSeconds);
+        if (suspect != null && suspect.interval(1).overlaps(interval)) {
+            interval = interval.hull(rate.carry(suspect.interval(0), chosen.localNanos() - suspect.localNanos()));
+        }
+        return new Testimony(chosen.measurement(), interval, offsetNanos, boundSeconds);
     }
 
-    /** A driver's bound does not cover a late interrupt, so the middle sample speaks for a reference clock. */
-    private Correctness median(long now, Oscillator oscillator) {
+    /** A server that has since widened its own bound casts doubt on what it said before. */
+    private Interval doubted(BoundedSample sample) {
+        return sample.interval(newest().measurement().rootDistanceSeconds()
+                - sample.measurement().rootDistanceSeconds());
+    }
+
+    /** A driver's bound does not cover a late interrupt, so the newest sample is stretched to the middle one. */
+    private Testimony median(double frequency) {
+        BoundedSample newest = newest();
         long[] offsets = new long[MEDIAN_OF];
         int count = 0;
-        double boundSeconds = 0;
-        double latencySeconds = 0;
-        while (count < MEDIAN_OF && counts(count) && isSameMethod(samples.get(count), samples.getFirst())) {
-            Measurement sample = samples.get(count).measurement();
-            boundSeconds = Math.max(boundSeconds, sample.pathDistanceSeconds() + sample.rootDistanceSeconds());
-            latencySeconds = Math.max(latencySeconds, samples.get(count).laterSeconds());
-            offsets[count++] = sample.offsetNanosAt(now, oscillator.frequency());
+        for (; count < MEDIAN_OF && counts(count) && isSameMethod(samples.get(count), newest); count++) {
+            offsets[count] = samples.get(count).measurement().offsetNanosAt(newest.localNanos(), frequency);
         }
-        long latest = offsets[0];
+        long newestNanos = offsets[0];
         Arrays.sort(offsets, 0, count);
-        // More than half of the samples are no older than this, and the median lies between two of any such set.
-        double ageSeconds = samples.get(count / 2).measurement().ageSeconds(now);
-        Interval middle = new Interval(offsets[(count - 1) / 2], offsets[count / 2]);
-        Interval interval = new BoundedSample(newest(), 0, latencySeconds)
-                .stretch(middle.widened(Math.max(boundSeconds, scatterSeconds() - latencySeconds)
-                        + ageSeconds * oscillator.tolerance()));
-        Interval credible = interval.widened(ageSeconds * SUDDEN_FREQUENCY);
-        Interval toward = Interval.around(Math.clamp(latest, credible.lowNanos(), credible.highNanos()), jitterSeconds);
-        return new Correctness(
-                middle.middleNanos(),
-                interval,
-                interval.hull(toward),
-                Math.max(boundSeconds + latencySeconds, scatterSeconds()),
-                0,
-                jitterSeconds);
-    }
-
-    /** How far a reference clock's samples stray, whatever its driver claims. */
-    double scatterSeconds() {
-        return JITTERS * jitterSeconds + resolution.tickSeconds();
+        long medianNanos = new Interval(offsets[(count - 1) / 2], offsets[count / 2]).middleNanos();
+        Interval own = newest.interval(scatterSeconds() - newest.radiusSeconds() - newest.laterSeconds());
+        Interval stretched = new Interval(
+                own.lowNanos() + Math.min(0, medianNanos - newestNanos),
+                own.highNanos() + Math.max(0, medianNanos - newestNanos));
+        return new Testimony(newest.measurement(), stretched, medianNanos, own.farthestSeconds(newestNanos));
     }
 
     private boolean counts(int age) {
-        return age < samples.size()
-                && (samples.get(age).measurement().localNanos() > supersededLocalNanos
-                        || newest().localNanos() <= supersededLocalNanos);
+        return age < samples.size() && (age == 0 || samples.get(age).localNanos() > supersededLocalNanos);
     }
 
-    /** A source that has since widened its own bound casts doubt on what it said before. */
-    private Interval project(BoundedSample sample, long now, Oscillator oscillator) {
-        Measurement measurement = sample.measurement();
-        return sample.stretch(Interval.around(
-                measurement.offsetNanosAt(now, oscillator.frequency()),
-                measurement.pathDistanceSeconds()
-                        + Math.max(measurement.rootDistanceSeconds(), newest().rootDistanceSeconds())
-                        + measurement.ageSeconds(now) * oscillator.tolerance()));
-    }
-
-    private boolean couldFollow(Measurement earlier, Measurement later, Oscillator oscillator) {
-        // The estimate may be wrong, and must not rule out a legal rate.
-        double rate = Oscillator.MAX_FREQUENCY + Math.max(oscillator.tolerance(), Math.abs(oscillator.frequency()));
-        double allowedSeconds = earlier.pathDistanceSeconds()
-                + earlier.rootDistanceSeconds()
-                + later.pathDistanceSeconds()
-                + later.rootDistanceSeconds()
-                + (isNetwork ? 0 : 2 * scatterSeconds())
-                + earlier.ageSeconds(later.localNanos()) * rate;
-        return Math.abs(changeSeconds(earlier, later, oscillator)) <= allowedSeconds;
+    private boolean couldFollow(BoundedSample earlier, BoundedSample later, Oscillator oscillator) {
+        double driftSeconds = earlier.measurement().ageSeconds(later.localNanos())
+                * (Oscillator.MAX_FREQUENCY + oscillator.tolerance());
+        return Math.abs(changeSeconds(earlier, later, oscillator))
+                <= earlier.radiusSeconds() + later.radiusSeconds() + 2 * scatterSeconds() + driftSeconds;
     }
 
     private void append(BoundedSample next, Oscillator oscillator) {
-        if (!samples.isEmpty() && !isNetwork && !isSameMethod(samples.getFirst(), next)) {
+        if (!samples.isEmpty() && !isNetwork && !isSameMethod(newest(), next)) {
             changes = 0;
             jitterSeconds = 0;
             resolution = new Resolution();
         } else if (!samples.isEmpty() && newest().localNanos() > supersededLocalNanos) {
             // A change across a jump of the local clock is no jitter of the source.
-            learnJitter(newest(), next.measurement(), oscillator);
+            learnJitter(newest(), next, oscillator);
         }
         samples.addFirst(next);
         if (samples.size() > CAPACITY) {
@@ -248,24 +218,28 @@ final class RecentSamples {
         }
     }
 
-    private void learnJitter(Measurement earlier, Measurement later, Oscillator oscillator) {
-        double change = Math.min(Math.abs(changeSeconds(earlier, later, oscillator)), MOST_JITTER_SECONDS);
-        double correction = Math.abs(oscillator.frequency() - jitterFrequency);
-        if (correction > Oscillator.TOLERANCE
-                && 2 * correction * earlier.ageSeconds(later.localNanos()) > jitterSeconds) {
-            // Most of what passed for jitter was a wrong frequency.
-            changes = 0;
+    private void learnJitter(BoundedSample earlier, BoundedSample later, Oscillator oscillator) {
+        double change = changeSeconds(earlier, later, oscillator);
+        // A wrong frequency must not pass for jitter, so a change that only repeats the one before counts for nothing.
+        double gapSeconds = earlier.measurement().ageSeconds(later.localNanos());
+        double unexplained = change - slope * gapSeconds;
+        boolean isFirst = Double.isNaN(unexplained);
+        slope = gapSeconds > 0 ? change / gapSeconds : Double.NaN;
+        if (isFirst && !oscillator.isKnown() && suspect == null) {
+            return;
         }
+        change = Math.min(Math.min(Math.abs(change), isFirst ? 1 : Math.abs(unexplained)), MOST_JITTER_SECONDS);
         if (changes >= CAPACITY) {
-            change = Math.min(change, JITTERS * jitterSeconds + later.dispersionSeconds() + LEAST_JITTER_SECONDS);
+            change = Math.min(
+                    change, JITTERS * jitterSeconds + later.measurement().dispersionSeconds() + LEAST_JITTER_SECONDS);
         }
         changes = Math.min(changes + 1, JITTER_MEMORY);
         jitterSeconds += (change - jitterSeconds) / changes;
-        jitterFrequency += (oscillator.frequency() - jitterFrequency) / changes;
     }
 
-    private static double changeSeconds(Measurement earlier, Measurement later, Oscillator oscillator) {
-        return nanosToSeconds(later.offsetNanos() - earlier.offsetNanosAt(later.localNanos(), oscillator.frequency()));
+    private static double changeSeconds(BoundedSample earlier, BoundedSample later, Oscillator oscillator) {
+        return nanosToSeconds(later.measurement().offsetNanos()
+                - earlier.measurement().offsetNanosAt(later.localNanos(), oscillator.frequency()));
     }
 
     private static boolean isSameMethod(BoundedSample one, BoundedSample other) {

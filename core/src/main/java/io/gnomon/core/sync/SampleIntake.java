@@ -1,59 +1,61 @@
 package io.gnomon.core.sync;
 
-import io.gnomon.core.Units;
+import static io.gnomon.core.Units.NANOS_PER_SECOND;
+
 import io.gnomon.core.clock.LeapSecond;
+import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Measurement;
-import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.leap.LeapSchedule;
 import io.gnomon.core.source.Sample;
 import io.gnomon.core.source.SourceRole;
-import java.util.OptionalLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Puts samples on the continuous time scale: it numbers pulses, and takes out leap seconds and their smears. */
+/** Puts samples on the continuous time scale: it numbers pulses, and takes out leap seconds. */
 final class SampleIntake {
-    private static final long MINUTE_NANOS = 60 * Units.NANOS_PER_SECOND;
+    private static final long MINUTE_NANOS = 60 * NANOS_PER_SECOND;
 
     private final LeapSchedule leaps;
-    private final PulseNumbering numbering;
     private final Consumer<ClockEvent> events;
 
-    SampleIntake(LeapSchedule leaps, PulseNumbering numbering, Consumer<ClockEvent> events) {
+    SampleIntake(LeapSchedule leaps, Consumer<ClockEvent> events) {
         this.leaps = leaps;
-        this.numbering = numbering;
         this.events = events;
     }
 
-    /** Null if it cannot be told which second the sample belongs to. */
+    /**
+     * Null if it cannot be told which second the sample belongs to.
+     *
+     * @param held where the proof puts the truth at the instant of the sample
+     */
     @Nullable
-    BoundedSample convert(SourceState source, Sample sample, Oscillator oscillator) {
+    BoundedSample convert(SourceState source, Sample sample, @Nullable Interval held, double frequency) {
         long localNanos = sample.localNanos();
         long utcNanos = sample.timeNanos() + source.options().offsetNanos();
         if (source.role() == SourceRole.PULSE) {
-            OptionalLong numbered =
-                    numbering.number(utcNanos - localNanos, sample.dispersionSeconds(), localNanos, oscillator);
-            if (numbered.isEmpty()) {
-                source.lackSecond();
-                return null;
-            }
-            return new BoundedSample(measurement(sample, numbered.getAsLong()), 0, 0);
+            BoundedSample pulse = held == null ? null : number(sample, utcNanos - localNanos, held);
+            source.lacksSecond = pulse == null;
+            return pulse;
         }
         LeapSecond near = leaps.withinADayOf(utcNanos);
         if (LeapSchedule.isAmbiguous(near, utcNanos)) {
             return null;
         }
-        source.setContinuousNanos(leaps.continuousNanos(utcNanos));
-        Measurement measurement = measurement(sample, source.continuousNanos() - localNanos);
-        if (!source.isNetwork()) {
-            return new BoundedSample(measurement, 0, sample.maxLatencySeconds());
-        }
-        SmearDetector smear = source.smear();
-        BoundedSample corrected = smear.correct(sample, measurement, near, oscillator);
-        if (smear.takeNews()) {
-            events.accept(new ClockEvent.SmearSuspected(source.name(), near, smear.isSeen()));
-        }
-        return corrected;
+        source.continuousNanos = leaps.continuousNanos(utcNanos);
+        Measurement measurement = measurement(sample, source.continuousNanos - localNanos);
+        Runnable warning = () -> events.accept(new ClockEvent.SmearSuspected(source.name, near));
+        return source.isNetwork()
+                ? source.smear.bound(sample, measurement, near, frequency, warning)
+                : new BoundedSample(measurement, 0, sample.maxLatencySeconds());
+    }
+
+    /** The nearest second, unless another fits too. If none fits, selection will find the pulse false. */
+    private static @Nullable BoundedSample number(Sample sample, long offsetNanos, Interval held) {
+        long seconds = Math.floorDiv(held.middleNanos() - offsetNanos + NANOS_PER_SECOND / 2, NANOS_PER_SECOND);
+        long nearestNanos = offsetNanos + seconds * NANOS_PER_SECOND;
+        return held.farthestSeconds(nearestNanos) + sample.dispersionSeconds() >= 1
+                ? null
+                : new BoundedSample(measurement(sample, nearestNanos), 0, 0);
     }
 
     /**
@@ -65,11 +67,11 @@ final class SampleIntake {
      *     announcements go unheard, so any midnight that may have a leap second counts.
      */
     boolean isVoidedByLeap(SourceState source, @Nullable ServedClock following, long now) {
-        if (source.role() == SourceRole.PULSE || !source.hasSamples()) {
+        if (source.role() == SourceRole.PULSE || source.recent.size() == 0) {
             return false;
         }
         long utcNanos = source.latest().timeNanos() + source.options().offsetNanos();
-        if (leaps.continuousNanos(utcNanos) != source.continuousNanos()) {
+        if (leaps.continuousNanos(utcNanos) != source.continuousNanos) {
             return true;
         }
         long projectedNanos = utcNanos + now - source.latest().localNanos();

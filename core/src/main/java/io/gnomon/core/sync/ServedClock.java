@@ -4,7 +4,6 @@ import static io.gnomon.core.Units.nanosToSeconds;
 import static io.gnomon.core.Units.secondsToNanos;
 
 import io.gnomon.core.clock.Timeline;
-import io.gnomon.core.discipline.Interval;
 
 /** The clock that clients see, on the continuous scale. It changes only by slewing, unless it is set. */
 final class ServedClock {
@@ -63,11 +62,6 @@ final class ServedClock {
 
     long targetOffsetNanos(long now) {
         return target.at(now) - now;
-    }
-
-    /** The most that the clock is wrong by, now or before its slew ends, if the truth is in the interval. */
-    double worstErrorSeconds(Interval truth, long now) {
-        return Math.max(truth.farthestSeconds(offsetNanos(now)), truth.farthestSeconds(targetOffsetNanos(now)));
     }
 
     Timeline timeline(long shiftNanos) {

@@ -1,319 +1,271 @@
 package io.gnomon.core.sync;
 
-import static io.gnomon.core.Units.NANOS_PER_SECOND;
-
 import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
+import io.gnomon.core.proof.Electorate;
+import io.gnomon.core.proof.Evidence;
+import io.gnomon.core.proof.Majority;
+import io.gnomon.core.proof.Proof;
+import io.gnomon.core.proof.Rate;
+import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.source.Verdict;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the truechimers (RFC 5905, section 11.2.1), and gives every other source the reason why it is not used. */
+/**
+ * Finds the truechimers (RFC 5905, section 11.2.1), and gives every other source the reason why it is not used. It
+ * chooses where to steer. Of the proof it decides only whether there is a vote, and how much to widen the evidence.
+ */
 final class SourceSelection {
-    /** How long the first sources to be ready wait for the rest: time for two more tries of an initial burst. */
-    private static final long PATIENCE_NANOS = 5 * NANOS_PER_SECOND;
-
     private static final String DISAGREEMENT = "the sources disagree, and too few are on any one side";
-    private static final String TOO_FEW = "fewer sources are usable and agree than min-sources requires";
     private static final String WAITING = "waiting for samples from the sources";
-    private static final long NEVER = Long.MAX_VALUE;
+
+    final Patience patience = new Patience();
 
     private final List<SourceState> sources;
     private final Falsetickers falsetickers;
-    private long firstReadyLocalNanos = NEVER;
-    private boolean isPatient;
-    private @Nullable SourceState lastResort;
+    private final ServedClock clock;
     private String failure = WAITING;
+    private List<Evidence> evidence = List.of();
+    private int awaited;
 
-    SourceSelection(List<SourceState> sources, Falsetickers falsetickers) {
+    SourceSelection(List<SourceState> sources, Falsetickers falsetickers, ServedClock clock) {
         this.sources = sources;
         this.falsetickers = falsetickers;
+        this.clock = clock;
     }
 
-    /** Why the last selection found no majority. */
+    /** Why the last selection found nothing to follow. */
     String failure() {
         return failure;
     }
 
-    /** Whether the outcome may change in a few seconds with no further sample. */
-    boolean isPatient() {
-        return isPatient;
-    }
-
-    /** Whether most voters have just contradicted their own earlier samples, as they do when the rate is wrong. */
-    boolean haveMostChanged() {
-        int balance = 0;
-        for (SourceState source : sources) {
-            if (source.votes() && source.fitness() == Fitness.FIT && !falsetickers.contains(source)) {
-                balance += source.changedLocalNanos() >= source.sampledLocalNanos() ? 1 : -1;
-            }
-        }
-        return balance > 0;
+    /** What the last selection puts before the proof; null if the settings or the falsetickers forbid a vote. */
+    @Nullable
+    Electorate electorate(int ownStratum) {
+        return evidence.isEmpty() ? null : new Electorate(evidence, awaited, ownStratum);
     }
 
     /** Whether most servers in good standing lie wholly within this many seconds of an offset. */
     boolean isCorroborated(long offsetNanos, double toleranceSeconds) {
-        List<SourceState> servers = inGoodStanding();
+        List<SourceState> servers = inGoodStanding(Roll.of(sources).voters());
         servers.removeIf(source -> !source.isNetwork());
-        long agreeing = servers.stream()
-                .filter(server -> server.interval().farthestSeconds(offsetNanos) <= toleranceSeconds)
-                .count();
-        return 2 * agreeing > servers.size();
+        int all = servers.size();
+        servers.removeIf(server -> server.interval().farthestSeconds(offsetNanos) > toleranceSeconds);
+        return 2 * servers.size() > all;
     }
 
     /**
      * Call when the sources have been examined.
      *
-     * @param held where the clock's own past puts the truth; null if nothing is proved
+     * @param isEcho whether a server may have its time from this one, by way of others
      */
     @Nullable
-    Truechimers select(long now, Discipline discipline, Policy policy, @Nullable Interval held) {
-        List<SourceState> answering = new ArrayList<>();
-        List<SourceState> pulses = new ArrayList<>();
-        int absent = 0;
-        for (SourceState source : sources) {
-            Fitness fitness = source.fitness();
-            if (fitness == Fitness.FIT) {
-                (source.votes() ? answering : pulses).add(source);
-            } else if (source.votes() && (fitness == Fitness.TOO_FEW_SAMPLES || fitness == Fitness.SILENT)) {
-                absent++;
-            }
+    Truechimers select(Proof proof, Predicate<SourceState> isEcho, Discipline discipline, Policy policy, long now) {
+        evidence = List.of();
+        Roll roll = Roll.of(sources);
+        reviewFalsetickers(roll, proof.at(now), now);
+        roll.all().stream().filter(falsetickers::contains).forEach(source -> source.report(Verdict.FALSETICKER));
+        List<SourceState> standing = inGoodStanding(roll.voters());
+        awaited = patience.awaited(sources, standing, roll.absent(), now);
+        if (standing.isEmpty()) {
+            failure = whyNoVoters(roll);
+            return policy.minSources() > 1 ? null : pulsesAlone(roll, proof, now);
         }
-        List<SourceState> voters = withoutFalsetickers(answering);
-        Vote vote = Vote.among(voters, 0);
-        if (reviewFalsetickers(answering, voters, vote, held, now)) {
-            voters = withoutFalsetickers(answering);
-            vote = Vote.among(voters, 0);
+        Vote vote = Vote.among(standing);
+        if (vote == null && standing.removeIf(isEcho)) {
+            // In a ring, this server's own past comes back to it, and must not hold it against its one real source.
+            roll.voters().removeIf(isEcho);
+            vote = Vote.among(standing);
         }
-        pulses.forEach(pulse -> falsetickers.review(pulse, null, held, now));
-        int awaited = awaited(voters, absent, now);
-        if (awaited > 0) {
-            vote = Vote.among(voters, awaited);
+        vote = vote != null ? vote : Vote.leniently(standing, clock.offsetNanos(now));
+        if (vote == null) {
+            return tie(standing, proof.at(now));
         }
-        Truechimers majority = null;
-        if (voters.isEmpty()) {
-            failure = whyNoVoters(answering);
-            majority = policy.minSources() > 1 ? null : withoutVoters(answering, pulses, held, policy);
-        } else if (vote == null) {
-            failure = awaited > 0 ? "waiting for the other sources to answer" : DISAGREEMENT;
-            if (awaited > 0) {
-                voters.forEach(voter -> voter.report(Verdict.WAITING));
-            }
-        } else {
-            lastResort = null;
-            majority = around(vote, voters, pulses, answering, discipline, policy, now);
+        long sided = standing.stream().filter(vote::allows).count();
+        boolean isDecisive = 2 * sided > roll.voters().size() + awaited;
+        if (!isDecisive && awaited == 0 && sided < standing.size()) {
+            // Falsetickers have no say, but with another source on their side they leave the rest no majority.
+            return tie(standing, proof.at(now));
         }
-        for (SourceState source : sources) {
-            if (source.fitness() == Fitness.FIT && falsetickers.contains(source) && !source.equals(lastResort)) {
-                source.report(Verdict.FALSETICKER);
-            }
+        List<SourceState> allowed = outvote(vote, roll, isDecisive, proof.rate(), discipline, now);
+        List<SourceState> members = admit(vote, allowed, discipline);
+        int votes = (int) allowed.stream().filter(roll.voters()::contains).count();
+        SourceState best = SourceState.narrowest(members);
+        Vote ofAll = standing.size() == roll.voters().size() ? vote : Vote.among(roll.voters());
+        boolean isContested = roll.voters().stream()
+                .anyMatch(voter -> falsetickers.contains(voter) && (ofAll == null || ofAll.allows(voter)));
+        if (isContested
+                && ofAll != null
+                && !ofAll.certain().overlaps(best.interval().widened(policy.maxDistanceSeconds()))) {
+            // Holdover is of more use than a bound that covers both sides.
+            return fail(DISAGREEMENT);
         }
-        return majority;
+        String objection = objection(allowed, votes, policy);
+        if (objection == null || !clock.hasBeenServed()) {
+            evidence = Dissent.evidence(roll, inGoodStanding(allowed), best, vote, isContested, proof.rate(), now);
+        }
+        if (objection != null) {
+            return fail(objection);
+        }
+        if (2 * sided <= standing.size() + awaited || (patience.isRunningOut(now) && !best.isReady())) {
+            members.forEach(member -> member.report(Verdict.WAITING));
+            return fail("waiting for the other sources to answer");
+        }
+        return follow(members, vote.likely(), votes, isEcho, discipline, policy, now);
     }
 
-    /** The first to answer after a start or a silence may be a liar, so it waits a little for the others. */
-    private int awaited(List<SourceState> voters, int absent, long now) {
-        if (voters.stream().noneMatch(SourceState::isReady)) {
-            firstReadyLocalNanos = NEVER;
-            isPatient = false;
-            return absent;
+    /** Null if the settings let these sources be followed. */
+    private @Nullable String objection(List<SourceState> allowed, int votes, Policy policy) {
+        if (votes < policy.minSources()) {
+            return allowed.stream().allMatch(SourceState::isReady)
+                    ? "fewer sources are usable and agree than min-sources requires"
+                    : WAITING;
         }
-        if (firstReadyLocalNanos == NEVER) {
-            firstReadyLocalNanos = now;
-            for (SourceState source : sources) {
-                if (source.fitness() == Fitness.SILENT) {
-                    source.requestPoll();
+        return sources.stream().anyMatch(SourceSelection::isRequired)
+                        && allowed.stream().noneMatch(SourceSelection::isRequired)
+                ? "no source that has require = true is usable and agrees with the majority"
+                : null;
+    }
+
+    /** The falsetickers are held against the others' majority, and against the bound if that is narrower. */
+    private void reviewFalsetickers(Roll roll, @Nullable Interval held, long now) {
+        List<SourceState> all = roll.all();
+        if (all.stream().noneMatch(falsetickers::contains)) {
+            return;
+        }
+        List<SourceState> standing = inGoodStanding(roll.voters());
+        Vote vote = Vote.among(standing);
+        Vote ofAll = Vote.among(roll.voters());
+        if (ofAll != null
+                && (vote == null || !vote.certain().overlaps(ofAll.certain()))
+                && standing.stream().anyMatch(voter -> ofAll.allows(voter) && (vote == null || !vote.allows(voter)))) {
+            // Of three servers, the first to show a pause is outvoted. When the second joins it, they are the majority.
+            all.stream().filter(ofAll::allows).forEach(falsetickers::remove);
+            return;
+        }
+        Interval truth = vote == null
+                ? held
+                : held != null && held.overlaps(vote.certain()) ? held.intersection(vote.certain()) : vote.certain();
+        all.forEach(source -> falsetickers.review(source, truth, vote == null, now));
+    }
+
+    /** Returns the sources that the vote allows. */
+    private List<SourceState> outvote(
+            Vote vote, Roll roll, boolean isDecisive, Rate rate, Discipline discipline, long now) {
+        List<SourceState> allowed = new ArrayList<>();
+        for (SourceState source : roll.all()) {
+            boolean isPulse = source.role() == SourceRole.PULSE;
+            if (vote.allows(source)) {
+                allowed.add(source);
+            } else if (isPulse && source.evidence().numbered(vote.certain(), now, rate) != null) {
+                // Only its second is wrong, and that came from this clock.
+                source.reset(discipline);
+                roll.others().remove(source);
+            } else {
+                source.isOutvoted = true;
+                source.dissents = false;
+                source.report(Verdict.FALSETICKER);
+                // A relay is only behind its upstream for a while, or wrong along with it.
+                if (isDecisive
+                        && !falsetickers.contains(source)
+                        && (isPulse || roll.voters().contains(source))) {
+                    falsetickers.add(source, vote.certain(), now);
                 }
             }
         }
-        if (absent == 0) {
-            firstReadyLocalNanos = Math.min(firstReadyLocalNanos, now - PATIENCE_NANOS);
+        return allowed;
+    }
+
+    /** Returns those on the largest side. What one of them said while it was not must not steer the clock now. */
+    private List<SourceState> admit(Vote vote, List<SourceState> allowed, Discipline discipline) {
+        List<SourceState> members = new ArrayList<>();
+        for (SourceState source : allowed) {
+            boolean isMember =
+                    !falsetickers.contains(source) && source.interval().overlaps(vote.likely());
+            if (isMember && source.isOutvoted) {
+                source.retell(discipline, List.of(source.recent.newest()));
+                source.pollAction.run();
+            }
+            source.isOutvoted = !isMember;
+            if (isMember) {
+                members.add(source);
+            }
         }
-        isPatient = now - firstReadyLocalNanos < PATIENCE_NANOS;
-        return isPatient ? absent : 0;
+        return members;
     }
 
-    /** The sources that are fit, and are no falsetickers. */
-    private List<SourceState> inGoodStanding() {
-        List<SourceState> standing = withoutFalsetickers(sources);
-        standing.removeIf(source -> source.fitness() != Fitness.FIT);
-        return standing;
-    }
-
-    /** Who votes on the rate. A reference clock may be too distant only because an unknown rate passes for jitter. */
-    List<SourceState> frequencyVoters() {
-        List<SourceState> voters = inGoodStanding();
-        if (voters.isEmpty()) {
-            voters = withoutFalsetickers(sources);
-            voters.removeIf(source -> source.isNetwork() || source.fitness() != Fitness.TOO_DISTANT);
+    private @Nullable Truechimers follow(
+            List<SourceState> members,
+            Interval likely,
+            int votes,
+            Predicate<SourceState> isEcho,
+            Discipline discipline,
+            Policy policy,
+            long now) {
+        members.removeIf(member -> !member.isReady());
+        if (members.stream().noneMatch(SourceState::votes)) {
+            return fail(WAITING);
         }
-        return voters;
+        members.stream().filter(member -> !member.dissents).forEach(member -> member.report(Verdict.SPARE));
+        members.removeIf(isEcho);
+        if (members.isEmpty()) {
+            return fail("the servers that are left may have their time from this one, and have no narrower bound");
+        }
+        List<SourceState> believed = Preference.among(members, discipline, policy, now);
+        SourceState best = SourceState.narrowest(believed);
+        boolean isSharper = !best.isNetwork() && best.interval().radiusSeconds() < likely.radiusSeconds();
+        return new Truechimers(members, believed, isSharper ? best.interval() : likely, votes);
     }
 
-    private List<SourceState> withoutFalsetickers(List<SourceState> all) {
+    /** Once the second is known, pulses keep it. */
+    private @Nullable Truechimers pulsesAlone(Roll roll, Proof proof, long now) {
+        Interval held = proof.at(now);
+        List<SourceState> pulses = inGoodStanding(roll.others());
+        pulses.removeIf(pulse -> pulse.role() != SourceRole.PULSE
+                || !pulse.isReady()
+                || held == null
+                || !pulse.interval().overlaps(held));
+        Interval shared =
+                Majority.sharedBy(pulses.stream().map(SourceState::interval).toList(), pulses.size());
+        if (shared == null) {
+            return null;
+        }
+        pulses.forEach(pulse -> pulse.report(Verdict.SPARE));
+        evidence = pulses.stream().map(SourceState::evidence).toList();
+        return new Truechimers(pulses, pulses, shared, 0);
+    }
+
+    /** Other addresses are tried for the side that has left the bound, or for all if the bound cannot tell. */
+    private @Nullable Truechimers tie(List<SourceState> standing, @Nullable Interval held) {
+        Predicate<SourceState> hasLeft =
+                voter -> held != null && !voter.interval().overlaps(held);
+        standing.stream().filter(hasLeft).forEach(voter -> voter.isOutvoted = true);
+        if (standing.stream().noneMatch(voter -> voter.isOutvoted) || !clock.hasBeenServed()) {
+            standing.forEach(voter -> voter.isOutvoted = true);
+        }
+        return fail(DISAGREEMENT);
+    }
+
+    private @Nullable Truechimers fail(String reason) {
+        failure = reason;
+        return null;
+    }
+
+    private List<SourceState> inGoodStanding(List<SourceState> all) {
         List<SourceState> rest = new ArrayList<>(all);
         rest.removeIf(falsetickers::contains);
         return rest;
     }
 
-    /** Returns whether there were any to review. */
-    private boolean reviewFalsetickers(
-            List<SourceState> answering,
-            List<SourceState> voters,
-            @Nullable Vote vote,
-            @Nullable Interval held,
-            long now) {
-        if (voters.size() == answering.size()) {
-            return false;
-        }
-        // If a source in good standing has left the rest, and makes a majority with them, they were only the first.
-        // One that is vague enough to agree with both sides has left nobody.
-        Vote ofAll = Vote.among(answering, 0);
-        List<SourceState> leavers = new ArrayList<>();
-        if (ofAll != null && (vote == null || !vote.certain().overlaps(ofAll.certain()))) {
-            leavers.addAll(voters);
-            leavers.removeIf(voter -> !ofAll.allows(voter) || (vote != null && vote.allows(voter)));
-        }
-        for (SourceState source : answering) {
-            if (leavers.isEmpty()) {
-                falsetickers.review(source, vote == null ? null : vote.certain(), held, now);
-            } else if (ofAll != null && ofAll.allows(source)) {
-                leavers.forEach(leaver -> falsetickers.removeIfJoined(source, leaver));
-            }
-        }
-        return true;
+    private static boolean isRequired(SourceState source) {
+        return source.votes() && source.options().require();
     }
 
-    private @Nullable Truechimers around(
-            Vote vote,
-            List<SourceState> voters,
-            List<SourceState> pulses,
-            List<SourceState> answering,
-            Discipline discipline,
-            Policy policy,
-            long now) {
-        List<SourceState> members = new ArrayList<>(voters);
-        members.removeIf(voter -> !vote.includes(voter));
-        // A vague majority can never clear these, so they count for the settings, though not for the time or its bound.
-        List<SourceState> agreeing =
-                voters.size() < answering.size() ? agreeingFalsetickers(answering, vote) : List.of();
-        int needed = Math.max(1, policy.minSources() - agreeing.size());
-        if (members.size() < needed) {
-            failure = voters.stream().allMatch(SourceState::isReady) ? TOO_FEW : WAITING;
-            return null;
-        }
-        List<SourceState> allowed = new ArrayList<>(voters);
-        allowed.removeIf(voter -> !vote.allows(voter));
-        boolean isProof = 2 * allowed.size() > answering.size();
-        if (!isProof && allowed.size() < voters.size()) {
-            // Falsetickers have no vote, but with another source on their side they leave the rest no majority.
-            failure = DISAGREEMENT;
-            return null;
-        }
-        for (SourceState source : sources) {
-            if (source.fitness() != Fitness.FIT || falsetickers.contains(source)) {
-                continue;
-            }
-            if (!source.votes()
-                    && (PulseNumbering.isMisnumbered(source.interval(), vote.certain())
-                            || PulseNumbering.isAmbiguous(source.interval(), vote.certain()))) {
-                // The second came from this clock, so the fault is not the pulse's.
-                source.reset();
-                discipline.forget(source);
-            } else if (isProof && !vote.allows(source)) {
-                falsetickers.add(source, vote.certain(), now);
-            } else if (!vote.includes(source)) {
-                source.report(Verdict.FALSETICKER);
-            }
-        }
-        // Only now, so that what a vote proves is remembered even if its side cannot be followed.
-        members.removeIf(member -> !member.isReady());
-        if (members.size() < needed) {
-            failure = WAITING;
-            return null;
-        }
-        if (!satisfiesRequired(members) && !satisfiesRequired(agreeing)) {
-            failure = "no source that has require = true is usable and agrees with the majority";
-            return null;
-        }
-        pulses.stream()
-                .filter(pulse -> pulse.isReady() && vote.includes(pulse) && !falsetickers.contains(pulse))
-                .forEach(members::add);
-        List<SourceState> believed = Preference.among(members, discipline, policy, now);
-        Vote cautious = voters.size() < answering.size() ? vote.allowingFor(answering, allowed) : vote;
-        ReferenceClockCheck check = new ReferenceClockCheck(members, allowed, cautious, now);
-        return new Truechimers(
-                members,
-                believed,
-                check.likely(believed),
-                check.truth(),
-                check.uncontradicted(),
-                vote.certain(),
-                sampledLocalNanos(allowed, voters.size() / 2 + 1));
-    }
-
-    private List<SourceState> agreeingFalsetickers(List<SourceState> answering, Vote vote) {
-        return answering.stream()
-                .filter(source -> falsetickers.hasLongAgreed(source) && vote.allows(source))
-                .toList();
-    }
-
-    private boolean satisfiesRequired(List<SourceState> members) {
-        boolean isAnyRequired = false;
-        for (SourceState source : sources) {
-            if (source.votes() && source.options().require()) {
-                if (members.contains(source)) {
-                    return true;
-                }
-                isAnyRequired = true;
-            }
-        }
-        return !isAnyRequired;
-    }
-
-    private static long sampledLocalNanos(List<SourceState> allowed, int majority) {
-        long[] sampled = new long[allowed.size()];
-        Arrays.setAll(sampled, index -> allowed.get(index).sampledLocalNanos());
-        Arrays.sort(sampled);
-        return sampled[Math.max(0, sampled.length - majority)];
-    }
-
-    /** Once the second is known, pulses keep it. Failing those, a source with a small known error may serve. */
-    private @Nullable Truechimers withoutVoters(
-            List<SourceState> answering, List<SourceState> pulses, @Nullable Interval held, Policy policy) {
-        List<SourceState> members = withoutFalsetickers(pulses);
-        members.removeIf(
-                pulse -> held == null || !pulse.isReady() || !pulse.interval().overlaps(held));
-        Interval shared = Intersection.sharedBy(
-                members.stream().map(SourceState::interval).toList(), members.size());
-        if (shared != null) {
-            Interval truth = shared;
-            for (SourceState pulse : members) {
-                truth = truth.hull(pulse.correctness().cover());
-            }
-            // A pulse tells nothing of the second, so it cannot end a doubt about that.
-            return new Truechimers(members, members, shared, truth, null, null, Long.MIN_VALUE);
-        }
-        for (SourceState source : answering) {
-            Interval truth = source.isReady() ? falsetickers.allowingForError(source) : null;
-            if (truth == null || truth.radiusSeconds() > policy.maxDistanceSeconds() / 2) {
-                continue;
-            }
-            boolean isBetterThanHoldover =
-                    held == null || (held.overlaps(truth) && held.radiusSeconds() > 2 * truth.radiusSeconds());
-            if ((source.equals(lastResort) || isBetterThanHoldover) && satisfiesRequired(List.of(source))) {
-                lastResort = source;
-                return Truechimers.alone(source, truth);
-            }
-        }
-        lastResort = null;
-        return null;
-    }
-
-    private String whyNoVoters(List<SourceState> answering) {
-        if (!answering.isEmpty()) {
+    private String whyNoVoters(Roll roll) {
+        if (!roll.voters().isEmpty()) {
             return "every source that answers was outvoted earlier; add others, or run gnomon step if they are right";
         } else if (hasVoter(Fitness.IMPLAUSIBLE_DATE)) {
             return "a source gives a date before 2026, and no other is usable; set that source's clock";
@@ -326,11 +278,6 @@ final class SourceSelection {
     }
 
     private boolean hasVoter(Fitness fitness) {
-        for (SourceState source : sources) {
-            if (source.votes() && source.fitness() == fitness) {
-                return true;
-            }
-        }
-        return false;
+        return sources.stream().anyMatch(source -> source.votes() && source.fitness() == fitness);
     }
 }

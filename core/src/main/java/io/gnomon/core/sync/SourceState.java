@@ -8,12 +8,17 @@ import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Measurement;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.discipline.Witness;
+import io.gnomon.core.proof.Evidence.Standing;
+import io.gnomon.core.proof.Evidence;
+import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.Sample;
 import io.gnomon.core.source.SourceEstimate;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.source.Verdict;
 import io.gnomon.core.wire.Header;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -27,53 +32,66 @@ final class SourceState implements Witness {
 
     private static final double LEAST_SILENCE_SECONDS = 16;
 
-    private final String name;
-    private final String following;
-    private final String identity;
+    /** A shorter round trip stays within one site, where a request costs nobody anything. */
+    private static final double NEAR_SECONDS = 2e-3;
+
+    final String name;
+
+    /** Tells the clock behind it from all others. An operator who changes the offset has made it another clock. */
+    final String identity;
+
+    final RecentSamples recent;
+    final SmearDetector smear = new SmearDetector();
+    Runnable pollAction = () -> {};
+
+    /** Where the time of its latest sample lay on the continuous scale when it came. */
+    long continuousNanos;
+
+    /** A pulse has come that could not be numbered. */
+    boolean lacksSecond;
+
+    /** It has been on the losing side of a vote, or in a tie, and has not been followed since. */
+    boolean isOutvoted;
+
+    /** It is no falseticker, but its interval and the best source's excluded each other since its last sample. */
+    boolean dissents;
+
     private final SourceRole role;
     private final SourceOptions options;
-    private final RecentSamples recent;
-    private final SmearDetector smear = new SmearDetector();
-    private final FrequencyBound frequency = new FrequencyBound();
     private @Nullable Sample latest;
-    private long continuousNanos;
-    private @Nullable Correctness correctness;
-    private @Nullable Interval suspect;
-    private @Nullable Discrepancy fromReferenceClock;
+    private @Nullable Testimony testimony;
+    private @Nullable Interval interval;
+    private long offsetNanos;
     private Fitness fitness = Fitness.TOO_FEW_SAMPLES;
     private boolean isReady;
     private double spacingSeconds;
     private boolean isWithdrawn;
-    private boolean lacksSecond;
     private long sampleCount;
     private long examinedCount;
     private boolean hasNewSample;
-    private long changedLocalNanos = Long.MIN_VALUE;
-    private Runnable pollAction = () -> {};
     private Verdict verdict = Verdict.WAITING;
 
     SourceState(String name, String identity, SourceRole role, SourceOptions options) {
         this.name = name;
-        following = "following " + name;
-        // An operator who changes the offset has made it another clock.
         this.identity = identity + " " + options.offsetNanos();
         this.role = role;
         this.options = options;
-        this.recent = new RecentSamples(role == SourceRole.NETWORK);
+        recent = new RecentSamples(role == SourceRole.NETWORK);
+    }
+
+    /** The one whose sample had the narrowest bound when it was new. */
+    static SourceState sharpest(List<SourceState> sources) {
+        return Collections.min(sources, Comparator.comparingDouble(SourceState::boundSeconds));
     }
 
     static SourceState narrowest(List<SourceState> sources) {
-        SourceState best = sources.getFirst();
-        for (SourceState source : sources) {
-            best = source.interval().radiusSeconds() < best.interval().radiusSeconds() ? source : best;
-        }
-        return best;
+        return Collections.min(
+                sources, Comparator.comparingDouble(source -> source.interval().radiusSeconds()));
     }
 
     void accept(Sample sample, BoundedSample bounded, Discipline discipline, Oscillator oscillator) {
-        long now = sample.localNanos();
         if (latest != null && !isWithdrawn) {
-            double gapSeconds = nanosToSeconds(now - latest.localNanos());
+            double gapSeconds = nanosToSeconds(sample.localNanos() - latest.localNanos());
             // The first gap counts in full, so that a clock with a sample a minute is not taken for silent.
             spacingSeconds = spacingSeconds == 0 ? gapSeconds : Math.min(gapSeconds, 2 * spacingSeconds + 1);
         }
@@ -81,48 +99,21 @@ final class SourceState implements Witness {
         isWithdrawn = false;
         lacksSecond = false;
         sampleCount++;
-        Interval before =
-                isNetwork() && recent.size() > 0 ? recent.read(now, oscillator).interval() : null;
-        boolean hadSuspect = recent.suspectAt(now, oscillator) != null;
-        RecentSamples.Fit fit = recent.add(bounded, oscillator);
-        if (fit != RecentSamples.Fit.SUSPECT) {
-            frequency.measure(recent.latestInterval(oscillator), recent.newest().rootDistanceSeconds(), now);
-        }
-        switch (fit) {
-            case CONTINUES -> {
-                discipline.add(this, forDiscipline(bounded));
-                if (before != null
-                        && !before.overlaps(recent.read(now, oscillator).interval())) {
-                    changedLocalNanos = now;
-                }
-            }
-            case JUMPED -> {
-                // The allowance for a smear or a late sentence can hide the jump from the rate's own test.
-                frequency.forget();
-                retell(discipline);
-                changedLocalNanos = now;
-            }
-            case SUSPECT -> {
-                if (!hadSuspect) {
-                    requestPoll();
-                }
-            }
+        switch (recent.add(bounded, oscillator)) {
+            case CONTINUES -> discipline.add(this, forDiscipline(bounded));
+            case JUMPED -> retell(discipline, recent.oldestFirst());
+            case SUSPECT -> pollAction.run();
         }
     }
 
-    /** Gives the discipline the recent samples in place of whatever it had. */
-    void retell(Discipline discipline) {
+    /** Gives the discipline these samples in place of whatever it had. */
+    void retell(Discipline discipline, List<BoundedSample> samples) {
         discipline.forget(this);
-        recent.oldestFirst().forEach(sample -> discipline.add(this, forDiscipline(sample)));
+        samples.forEach(sample -> discipline.add(this, forDiscipline(sample)));
     }
 
     private Measurement forDiscipline(BoundedSample sample) {
         return isNetwork() ? sample.measurement() : sample.withLatencyAsDispersion();
-    }
-
-    /** A pulse has come that could not be numbered. */
-    void lackSecond() {
-        lacksSecond = true;
     }
 
     /** Returns whether that is news. */
@@ -133,54 +124,27 @@ final class SourceState implements Witness {
         return isNews;
     }
 
-    /** The local clock has lost count, so nothing measured against it still holds. */
-    void reset() {
+    /** Nothing that it has measured still holds. */
+    void reset(Discipline discipline) {
         recent.clear();
-        frequency.forgetOffsets();
-        smear.forgetOffsets();
-        correctness = null;
+        discipline.forget(this);
         fitness = Fitness.TOO_FEW_SAMPLES;
         isReady = false;
         verdict = Verdict.WAITING;
     }
 
-    /** The local clock may have lost count. */
-    void supersede(long now) {
-        recent.supersede(now);
-        frequency.forgetOffsets();
-        smear.forgetOffsets();
-    }
-
-    /** The local clock's rate, by this source alone. */
-    FrequencyRange frequency() {
-        return frequency.proved();
-    }
-
-    void forgetFrequency() {
-        frequency.forget();
-    }
-
-    void onPollRequest(Runnable action) {
-        pollAction = action;
-    }
-
-    void requestPoll() {
-        pollAction.run();
-    }
-
-    /** Call once before each selection. */
-    void countSamples() {
+    /** Call once before each selection. The source is reported as unused until that says otherwise. */
+    void examine(long now, Rate rate, double frequency, Discipline discipline, Policy policy) {
         hasNewSample = examinedCount != sampleCount;
         examinedCount = sampleCount;
-    }
-
-    /** Brings the correctness interval up to date, and reports the source as unused until selection says otherwise. */
-    void examine(long now, Oscillator oscillator, Discipline discipline, Policy policy) {
+        double silenceSeconds = SILENT_INTERVALS * Math.max(intervalSeconds(discipline), spacingSeconds);
         boolean isSilent =
-                isWithdrawn || (hasSamples() && recent.newest().ageSeconds(now) > silenceSeconds(discipline));
-        if (hasSamples() && !isSilent) {
-            correctness = recent.read(now, oscillator);
-            suspect = isNetwork() ? recent.suspectAt(now, oscillator) : null;
+                isWithdrawn || (recent.size() > 0 && ageSeconds(now) > Math.max(LEAST_SILENCE_SECONDS, silenceSeconds));
+        if (recent.size() > 0 && !isSilent) {
+            testimony = recent.testimony(rate, frequency);
+            long ageNanos = now - testimony.sample().localNanos();
+            interval = recent.narrowed(rate).carry(testimony.interval(), ageNanos);
+            offsetNanos = testimony.offsetNanos() + Math.round(ageNanos * frequency);
         }
         fitness = Fitness.of(this, isSilent, policy, now);
         isReady = fitness.isUsable()
@@ -190,63 +154,77 @@ final class SourceState implements Witness {
         verdict = fitness == Fitness.FIT && !isReady ? Verdict.WAITING : fitness.verdict();
     }
 
+    Evidence evidence() {
+        Testimony said = requireNonNull(testimony);
+        Standing standing = isNetwork() && !options.trust() ? Standing.VOTER : Standing.TRUSTED;
+        return new Evidence(
+                said.interval(),
+                said.sample().localNanos(),
+                stratum(),
+                role == SourceRole.PULSE ? Standing.PULSE : standing);
+    }
+
     /** A reference clock votes by a median, unless that would take minutes. */
     boolean hasSamplesToVote() {
         int needed = isNetwork() ? 1 : spacingSeconds > LEAST_SILENCE_SECONDS ? SAMPLES_TO_STEER : SAMPLES_FOR_MEDIAN;
         return recent.size() >= needed;
     }
 
-    /**
-     * What max-distance limits. A reference clock's median is always some samples old, and that age does not count:
-     * only by following the clock can the rate be proved that makes it matter little.
-     */
-    double distanceSeconds() {
-        double radiusSeconds = interval().radiusSeconds();
-        return isNetwork()
-                ? radiusSeconds
-                : Math.min(radiusSeconds, correctness().sampleBoundSeconds());
+    /** Whether it is a server that takes its time from the other, and so adds nothing to that one but a stratum. */
+    boolean relays(SourceState other) {
+        return other.isNetwork()
+                && stratum() == other.stratum() + 1
+                && latest().upstreamReferenceId() == other.latest().referenceId();
     }
 
     /** Whether its latest sample is many of the longest polls old, as that of a peer which polls far more slowly is. */
     boolean isOverdue(long now) {
-        return isNetwork()
-                && recent.newest().ageSeconds(now) > Math.scalb((double) SILENT_INTERVALS, options.maxPoll());
+        return isNetwork() && ageSeconds(now) > Math.scalb((double) SILENT_INTERVALS, options.maxPoll());
     }
 
-    boolean lacksSecond() {
-        return lacksSecond;
+    private double ageSeconds(long now) {
+        return recent.newest().measurement().ageSeconds(now);
     }
 
-    private double silenceSeconds(Discipline discipline) {
-        return Math.max(
-                LEAST_SILENCE_SECONDS, SILENT_INTERVALS * Math.max(intervalSeconds(discipline), spacingSeconds));
-    }
-
-    /** How often samples are to be expected. */
+    /** How often samples are to be expected, at the least. */
     double intervalSeconds(Discipline discipline) {
-        return isNetwork() ? Math.scalb(1.0, poll(discipline)) : spacingSeconds;
+        return isNetwork() ? Math.scalb(1.0, withinLimits(discipline.poll(this))) : spacingSeconds;
     }
 
-    int poll(Discipline discipline) {
-        return Math.max(options.minPoll(), Math.min(options.maxPoll(), discipline.poll(this)));
+    /**
+     * The operator's own server is asked often enough for its bound to be of use. At 15 ppm, the 0.2 ms of a sample
+     * would be 15 ms after 1024 s.
+     */
+    int poll(Discipline discipline, double stability) {
+        boolean isOwn = isReady && !options.pooled() && (options.trust() || delaySeconds() < NEAR_SECONDS);
+        int useful = isOwn ? Math.getExponent(2 * boundSeconds() / stability) : SourceOptions.HIGHEST_POLL;
+        return withinLimits(Math.min(useful, discipline.poll(this)));
     }
 
-    SourceEstimate estimate(long now, long servedOffsetNanos, Oscillator oscillator, Discipline discipline) {
+    private int withinLimits(int poll) {
+        return Math.max(options.minPoll(), Math.min(options.maxPoll(), poll));
+    }
+
+    SourceEstimate estimate(long now, long servedOffsetNanos, Rate rate, double frequency, Discipline discipline) {
         int stratum = latest == null ? Header.UNSYNCHRONISED_STRATUM : latest.stratum();
         long outliers = recent.strays() + discipline.outliers(this);
         if (recent.size() == 0) {
             return new SourceEstimate(
                     verdict, stratum, Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN, outliers);
         }
-        Correctness fresh = recent.read(now, oscillator);
+        Testimony said = recent.testimony(rate, frequency);
+        long ageNanos = now - said.sample().localNanos();
+        long estimateNanos = said.offsetNanos() + Math.round(ageNanos * frequency);
         return new SourceEstimate(
                 verdict,
                 stratum,
-                nanosToSeconds(fresh.offsetNanos() - servedOffsetNanos),
-                fresh.delaySeconds(),
-                fresh.jitterSeconds(),
-                fresh.interval().farthestSeconds(fresh.offsetNanos()),
-                recent.newest().ageSeconds(now),
+                nanosToSeconds(estimateNanos - servedOffsetNanos),
+                said.sample().delaySeconds(),
+                recent.jitterSeconds(),
+                fitness == Fitness.TOO_DISTANT
+                        ? said.boundSeconds()
+                        : rate.carry(said.interval(), ageNanos).farthestSeconds(estimateNanos),
+                ageSeconds(now),
                 outliers);
     }
 
@@ -272,10 +250,6 @@ final class SourceState implements Witness {
         return role != SourceRole.PULSE && !options.noSelect();
     }
 
-    boolean hasSamples() {
-        return recent.size() > 0;
-    }
-
     /** Whether a sample has come since the selection before this one. */
     boolean hasNewSample() {
         return hasNewSample;
@@ -286,51 +260,6 @@ final class SourceState implements Witness {
         return recent.newest().localNanos();
     }
 
-    boolean hasRenewedSamplesSince(long localNanos) {
-        return recent.isRenewedSince(localNanos);
-    }
-
-    /** When a sample last contradicted those before it. */
-    long changedLocalNanos() {
-        return changedLocalNanos;
-    }
-
-    /** The cover of its interval, stretched to a sample that is held back however far off that is. */
-    Interval widestCover() {
-        return suspect == null ? correctness().cover() : correctness().cover().hull(suspect);
-    }
-
-    /** How far its interval moves from one sample to the next by noise alone. A server's always holds the truth. */
-    double scatterSeconds() {
-        return isNetwork() ? 0 : recent.scatterSeconds();
-    }
-
-    @Nullable
-    Discrepancy fromReferenceClock() {
-        return fromReferenceClock;
-    }
-
-    void setFromReferenceClock(@Nullable Discrepancy discrepancy) {
-        fromReferenceClock = discrepancy;
-    }
-
-    SmearDetector smear() {
-        return smear;
-    }
-
-    String name() {
-        return name;
-    }
-
-    /** The reason for the clock's state while this is the system peer. */
-    String following() {
-        return smear.isPossible() ? following + ", which may be smearing the leap second" : following;
-    }
-
-    String identity() {
-        return identity;
-    }
-
     long sampleCount() {
         return sampleCount;
     }
@@ -339,17 +268,18 @@ final class SourceState implements Witness {
         return requireNonNull(latest);
     }
 
-    /** Where the time of its latest sample lay on the continuous scale when it came. */
-    long continuousNanos() {
-        return continuousNanos;
+    /** Its best estimate at the instant of the current update. */
+    long offsetNanos() {
+        return offsetNanos;
     }
 
-    void setContinuousNanos(long nanos) {
-        continuousNanos = nanos;
+    /** How far from its estimate the truth could be when the sample was new, which is what max-distance limits. */
+    double boundSeconds() {
+        return requireNonNull(testimony).boundSeconds();
     }
 
-    Correctness correctness() {
-        return requireNonNull(correctness);
+    double delaySeconds() {
+        return requireNonNull(testimony).sample().delaySeconds();
     }
 
     @Override
@@ -369,6 +299,6 @@ final class SourceState implements Witness {
 
     @Override
     public Interval interval() {
-        return correctness().interval();
+        return requireNonNull(interval);
     }
 }

@@ -2,21 +2,24 @@ package io.gnomon.core.sync;
 
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 
+import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.leap.LeapSchedule;
+import io.gnomon.core.proof.Electorate;
+import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.Sample;
-import io.gnomon.core.source.Verdict;
 import io.gnomon.core.sync.ClockStateMachine.Following;
 import io.gnomon.core.sync.ClockUpdate.Restraint;
+import io.gnomon.core.wire.Header;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The way from a sample to the clock (RFC 5905, section 11): intake, selection, the bound, and the clock's update. */
+/** The way from a sample to the clock (RFC 5905, section 11): intake, selection, the proof, and the clock's update. */
 final class SystemProcess {
-    final ErrorBound bound = new ErrorBound();
+    final Prover prover;
     final Falsetickers falsetickers;
     final SourceSelection selection;
     final ClockUpdate update;
@@ -24,15 +27,14 @@ final class SystemProcess {
     private final List<SourceState> sources;
     private final ServedClock clock;
     private final OrphanGroup orphans;
-    private final PulseNumbering numbering = new PulseNumbering(bound);
-    private final FrequencyVote frequency = new FrequencyVote();
     private final SampleIntake intake;
     private Policy policy;
     private Discipline discipline;
     private @Nullable Truechimers followed;
+    private boolean hasNewEvidence;
 
-    /** Whether the latest sample went unused. Only a sample changes this, or ageing would turn it on and off. */
-    private boolean isDisciplineIdle = true;
+    /** The most voters that have agreed with the served clock since it was last set. */
+    private int confirmations;
 
     SystemProcess(
             List<SourceState> sources,
@@ -40,17 +42,18 @@ final class SystemProcess {
             OrphanGroup orphans,
             LeapSchedule leaps,
             Policy policy,
-            Oscillator stored,
+            Memory memory,
             Consumer<ClockEvent> events) {
         this.sources = sources;
         this.clock = clock;
         this.orphans = orphans;
         this.policy = policy;
-        discipline = policy.discipline().create(stored);
-        falsetickers = new Falsetickers(events);
-        selection = new SourceSelection(sources, falsetickers);
+        prover = new Prover(policy.stability(), memory.proved());
+        discipline = policy.discipline().create(memory.oscillator());
+        falsetickers = new Falsetickers(clock, events);
+        selection = new SourceSelection(sources, falsetickers, clock);
         update = new ClockUpdate(clock, events);
-        intake = new SampleIntake(leaps, numbering, events);
+        intake = new SampleIntake(leaps, events);
     }
 
     Policy policy() {
@@ -61,13 +64,12 @@ final class SystemProcess {
         return discipline;
     }
 
-    /**
-     * What samples are aged by: the discipline's frequency, with the tolerance that is proved. The discipline's own
-     * doubt has no part in it, since one liar can raise that until the honest sources are too distant to vote.
-     */
+    /** What samples are compared by: the discipline's frequency unless the proof rules it out, and what is proved. */
     Oscillator oscillator() {
-        return frequency.bound(
-                new Oscillator(discipline.oscillator().frequency(), Oscillator.TOLERANCE), isDisciplineIdle);
+        Rate rate = prover.proof().rate();
+        double estimate = discipline.oscillator().frequency();
+        double frequency = rate.nearest(estimate) > Oscillator.TOLERANCE ? rate.middle() : estimate;
+        return new Oscillator(frequency, rate.farthest(frequency));
     }
 
     /** What the latest {@link #steer} followed; null if nothing. */
@@ -76,9 +78,18 @@ final class SystemProcess {
         return followed;
     }
 
+    /** Those that have a say on leap seconds. */
+    List<SourceState> speakers() {
+        List<SourceState> members = followed == null ? List.of() : followed.members();
+        return members.stream()
+                .filter(member -> members.stream().noneMatch(member::relays))
+                .toList();
+    }
+
     void reconfigure(Policy newPolicy, long now) {
         boolean isOtherDiscipline = newPolicy.discipline() != policy.discipline();
         policy = newPolicy;
+        prover.declare(policy.stability());
         if (isOtherDiscipline) {
             replaceDiscipline(discipline.oscillator(), now);
         }
@@ -88,37 +99,59 @@ final class SystemProcess {
     boolean accept(SourceState source, Sample sample, long now) {
         voidIfLeapt(source, now);
         Oscillator oscillator = oscillator();
-        BoundedSample bounded = intake.convert(source, sample, oscillator);
-        if (bounded != null) {
-            source.accept(sample, bounded, discipline, oscillator);
-            return true;
+        Interval held = prover.proof().at(sample.localNanos());
+        BoundedSample bounded = intake.convert(source, sample, held, oscillator.frequency());
+        if (bounded == null) {
+            // A pulse's earlier samples would otherwise speak for it when it has a second again.
+            boolean isLost = source.lacksSecond && source.recent.size() > 0;
+            if (isLost) {
+                source.reset(discipline);
+            }
+            return isLost;
         }
-        boolean isLost = source.lacksSecond() && source.hasSamples();
-        if (isLost) {
-            // Its earlier samples would otherwise speak for it when it comes back.
-            source.reset();
-            discipline.forget(source);
+        if (held != null
+                && followed != null
+                && followed.members().contains(source)
+                && source.isNetwork()
+                && !held.overlaps(bounded.interval(0))) {
+            // It may be the first to show a pause, which the others would not confirm for a whole poll.
+            askForSamples();
         }
-        return isLost;
+        source.accept(sample, bounded, discipline, oscillator);
+        hasNewEvidence |= !source.options().noSelect();
+        return true;
+    }
+
+    void askForSamples() {
+        sources.forEach(source -> source.pollAction.run());
+    }
+
+    /** Ten seconds of distant samples prove the rate to 2000 ppm, which is too little to last until a long poll. */
+    void hurryIfRateIsUnproved(long now) {
+        Interval held = prover.proof().at(now);
+        SourceState peer = update.peer();
+        if (held != null
+                && peer != null
+                && oscillator().tolerance() > Oscillator.MAX_FREQUENCY
+                && 2 * held.farthestSeconds(clock.offsetNanos(now))
+                        > peer.boundSeconds() + policy.maxDistanceSeconds()) {
+            askForSamples();
+        }
     }
 
     /** The local clock has stood still, so nothing that was measured against it holds. */
     void loseTime(long now) {
-        bound.lose();
-        numbering.update(null, now);
-        sources.forEach(SourceState::reset);
-        // A machine may wake on other hardware.
-        forgetFrequency();
+        prover.lose();
+        confirmations = update.dispute() == null ? 0 : confirmations;
+        sources.forEach(source -> source.reset(discipline));
         replaceDiscipline(discipline.oscillator(), now);
     }
 
     /** UTC may have moved against the local clock by anything in this range. */
     void suspectJump(Interval rangeNanos, long now) {
-        if (bound.at(now) != null || sources.stream().anyMatch(SourceState::hasSamples)) {
-            bound.suspectJump(rangeNanos, now);
-            sources.forEach(source -> source.supersede(now));
-            sources.forEach(SourceState::requestPoll);
-        }
+        prover.doubt(rangeNanos, now);
+        sources.forEach(source -> source.recent.supersede(now));
+        askForSamples();
     }
 
     /** There may have been a leap second, of either sign, that the continuous scale lacks. */
@@ -127,95 +160,89 @@ final class SystemProcess {
     }
 
     /**
-     * Selects among the sources, and moves the clock after them.
+     * Selects among the sources, puts their evidence before the proof, and moves the clock after them.
      *
      * @param hostOffsetNanos where the host's clock is, on the continuous scale
+     * @param served what replies have said until now
      */
-    Following steer(long now, long hostOffsetNanos, boolean hadCheckedTime, boolean isStepForced) {
-        examineSources(now);
-        Interval held = bound.at(now);
-        Truechimers majority = selection.select(now, discipline, policy, held);
-        Interval voted = majority == null ? null : majority.voted();
-        numbering.update(voted, now);
-        if (held != null && voted != null && !held.overlaps(voted)) {
-            // An assumption has been broken, and a source too vague to show that may have taken it for a rate.
-            forgetFrequency();
-        }
-        if (selection.haveMostChanged()) {
-            bound.doubtFrequency(now);
-        }
-        boolean isGuarded;
+    Following steer(long now, long hostOffsetNanos, ClockSnapshot served, boolean isStepForced) {
+        sources.forEach(source -> voidIfLeapt(source, now));
+        double frequency = oscillator().frequency();
+        sources.forEach(source -> source.examine(now, prover.proof().rate(), frequency, discipline, policy));
+        boolean isChecked = served.state().isChecked();
+        Truechimers majority = selection.select(
+                prover.proof(), source -> isChecked && isEcho(source, served, now), discipline, policy, now);
+        prove(isChecked ? served.lineage().stratum() : Header.UNSYNCHRONISED_STRATUM, now);
+        Restraint restraint;
         if (majority != null) {
-            // A clock that nothing has checked, at least since it slept, has no ground for doubting the sources.
-            isGuarded = clock.hasBeenServed() && (held != null || update.dispute() != null);
-            takeEvidence(majority, now);
+            orphans.leave(now);
             followed = majority;
+            restraint = confirmations == 0 ? Restraint.NONE : isConfirmed() ? Restraint.GUARDED : Restraint.PATIENT;
         } else {
-            SourceState leader = orphans.choose(policy.fallback(), hadCheckedTime, now);
-            isGuarded = clock.hasBeenServed() && !orphans.isForming(now);
-            followed = leader == null ? null : Truechimers.alone(leader, leader.interval());
+            SourceState leader = orphans.choose(policy.fallback(), isChecked, now);
+            followed = leader == null ? null : new Truechimers(List.of(leader), List.of(leader), leader.interval(), 1);
+            restraint = orphans.isForming(now) ? Restraint.NONE : Restraint.GUARDED;
         }
-        boolean hasNewSample = sources.stream().anyMatch(SourceState::hasNewSample);
         if (followed == null) {
-            isDisciplineIdle |= hasNewSample;
-            update.coast(hasNewSample);
+            update.coast(sources.stream().anyMatch(SourceState::hasNewSample));
             return Following.NOTHING;
         }
-        Restraint restraint = isStepForced ? Restraint.FORCED : isGuarded ? Restraint.GUARDED : Restraint.NONE;
+        restraint = isStepForced ? Restraint.FORCED : clock.hasBeenServed() ? restraint : Restraint.NONE;
         long beforeNanos = clock.offsetNanos(now);
-        update.follow(followed, restraint, discipline, policy, now, hostOffsetNanos);
-        if (followed.isPulsesAlone() && Math.abs(clock.offsetNanos(now) - beforeNanos) > NANOS_PER_SECOND) {
-            // They were numbered on a scale that has kept to the leap seconds of a wrong clock.
-            suspectLeap(now);
+        update.follow(followed, restraint, discipline, policy, prover.proof().rate(), now, hostOffsetNanos);
+        long jumpNanos = Math.abs(clock.offsetNanos(now) - beforeNanos);
+        if (majority != null && update.dispute() == null) {
+            confirmations = Math.max(Math.max(1, majority.votes()), jumpNanos > 0 ? 0 : confirmations);
         }
-        if (hasNewSample) {
-            isDisciplineIdle = update.dispute() != null;
+        if (followed.votes() == 0 && jumpNanos > NANOS_PER_SECOND) {
+            // The pulses were numbered on a scale that has kept to the leap seconds of a wrong clock.
+            suspectLeap(now);
         }
         return majority != null ? Following.MAJORITY : Following.ORPHAN;
     }
 
     /** Whether the sources that are followed agree with the served clock in samples taken after this instant. */
     boolean isConfirmedSince(long localNanos) {
-        if (followed == null || update.peer() == null || bound.suspectsJump()) {
-            return false;
-        }
-        // Pulses alone confirm the clock, unless its second is in doubt.
-        return followed.isPulsesAlone()
-                ? followed.members().getFirst().sampledLocalNanos() > localNanos
-                : followed.sampledLocalNanos() > localNanos;
+        return followed != null
+                && update.peer() != null
+                && !prover.proof().isInDoubt()
+                && followed.sampledLocalNanos() > localNanos;
     }
 
-    private void examineSources(long now) {
-        Oscillator before = oscillator();
-        for (SourceState source : sources) {
-            voidIfLeapt(source, now);
-            source.countSamples();
-            source.examine(now, before, discipline, policy);
-        }
-        if (frequency.update(selection.frequencyVoters(), followed == null ? null : followed.uncontradicted())) {
-            // Their samples were aged at a rate that is no longer proved. Narrowing the intervals here could bring
-            // in voters that have had no say on the rate.
-            Oscillator after = frequency.proved().widen(before);
-            sources.forEach(source -> source.examine(now, after, discipline, policy));
-        }
+    /** max-step guards time that most of the sources have confirmed, and not that of a router which answered first. */
+    private boolean isConfirmed() {
+        Roll roll = Roll.of(sources);
+        long silent = sources.stream()
+                .filter(source -> source.votes() && source.sampleCount() > 0 && source.fitness() == Fitness.SILENT)
+                .count();
+        return 2L * confirmations > roll.voters().size() + silent;
     }
 
-    private void forgetFrequency() {
-        sources.forEach(SourceState::forgetFrequency);
-        frequency.forget();
+    /**
+     * A client of this server names it as its reference, and is refused for that. One that is two strata further down
+     * could be a client's client, unless its bound is far narrower. Following it would count the strata up to 16.
+     */
+    private boolean isEcho(SourceState source, ClockSnapshot served, long now) {
+        return source.stratum()
+                        > Math.max(
+                                prover.proof().stratum() + 1, served.lineage().stratum() - 1)
+                && 2 * source.recent.newest().measurement().rootDistanceSeconds() > served.rootDistanceSeconds(now);
     }
 
-    private void takeEvidence(Truechimers majority, long now) {
-        // The discipline may see a change of rate before the intervals prove it, so its doubt widens the bound.
-        bound.update(
-                majority, majority.hasNewSample(), frequency.bound(discipline.oscillator(), isDisciplineIdle), now);
-        orphans.leave(now);
-        // A discipline learns nothing during a dispute, so a frequency that causes steps would never be put right.
-        if (update.dispute() != null
-                && !frequency.proved().contains(discipline.oscillator().frequency())) {
-            replaceDiscipline(frequency.proved().middle(), now);
+    private void prove(int ownStratum, long now) {
+        Electorate electorate = selection.electorate(ownStratum);
+        if (electorate == null || !hasNewEvidence) {
+            return;
         }
-        majority.members().forEach(member -> member.report(Verdict.SPARE));
+        hasNewEvidence = electorate.awaited() > 0;
+        prover.vote(electorate, now);
+        // A discipline learns nothing during a dispute, and little from samples that are far off its course.
+        Rate rate = prover.proof().rate();
+        double leeway = update.dispute() == null ? Oscillator.MAX_FREQUENCY : Oscillator.TOLERANCE;
+        if (rate.nearest(discipline.oscillator().frequency()) > leeway) {
+            replaceDiscipline(
+                    new Oscillator(rate.middle(), Math.max(Oscillator.TOLERANCE, rate.farthest(rate.middle()))), now);
+        }
     }
 
     private void replaceDiscipline(Oscillator known, long now) {
@@ -223,14 +250,13 @@ final class SystemProcess {
         if (update.lastSync() != null) {
             discipline.stepped(clock.targetOffsetNanos(now), now);
         }
-        sources.forEach(source -> source.retell(discipline));
+        sources.forEach(source -> source.retell(discipline, source.recent.oldestFirst()));
         update.resetDiscipline();
     }
 
     private void voidIfLeapt(SourceState source, long now) {
         if (intake.isVoidedByLeap(source, followed == null ? null : clock, now)) {
-            source.reset();
-            discipline.forget(source);
+            source.reset(discipline);
         }
     }
 }

@@ -18,11 +18,13 @@ import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRegistry;
 import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.status.ClockStatus;
+import io.gnomon.core.status.Warning;
 import io.gnomon.core.sync.ClockStateMachine.Following;
 import io.gnomon.core.wire.Leap;
 import io.gnomon.core.wire.Timestamps;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +37,7 @@ public final class Timekeeper implements SourceRegistry {
     private final HostOffset hostOffset;
     private final ServedClock clock;
     private final SystemProcess process;
-    private final ErrorBound bound;
+    private final Prover prover;
     private final ClockUpdate update;
     private final LeapWatch leapWatch;
     private final ClockStateMachine states;
@@ -65,11 +67,11 @@ public final class Timekeeper implements SourceRegistry {
         hostOffset = new HostOffset(hostOffsetNanos, nowLocalNanos);
         clock = new ServedClock(nowLocalNanos, nowLocalNanos + hostOffsetNanos);
         OrphanGroup orphans = new OrphanGroup(sources, lot, nowLocalNanos);
-        process = new SystemProcess(sources, clock, orphans, leaps, policy, memory.oscillator(), events);
-        bound = process.bound;
+        process = new SystemProcess(sources, clock, orphans, leaps, policy, memory, events);
+        prover = process.prover;
         update = process.update;
         leapWatch = new LeapWatch(leaps, events);
-        states = new ClockStateMachine(clock, update, bound, orphans, leaps, precision);
+        states = new ClockStateMachine(clock, update, orphans, leaps, precision);
         snapshot = states.snapshot(nowLocalNanos, hostOffsetNanos);
         review(nowLocalNanos, false);
         reviews.makeDue();
@@ -140,7 +142,7 @@ public final class Timekeeper implements SourceRegistry {
     /** Asks every source for a sample now, as far as its budget of requests allows. */
     @Internal
     public void askForSamples() {
-        sources.forEach(SourceState::requestPoll);
+        process.askForSamples();
     }
 
     /** Whether the sources that are followed agree with the served clock in samples taken after this instant. */
@@ -184,6 +186,12 @@ public final class Timekeeper implements SourceRegistry {
         return process.selection.isCorroborated(leaps.continuousNanos(timeNanos) - localNanos, toleranceSeconds);
     }
 
+    /** What is amiss with the oscillator or among the sources, though it does not stop the service. */
+    @Internal
+    public List<Warning> warnings() {
+        return Advice.warnings(sources, prover, process.policy());
+    }
+
     public Memory memory() {
         return memory;
     }
@@ -198,7 +206,7 @@ public final class Timekeeper implements SourceRegistry {
         return new ClockStatus(
                 states.reason(),
                 process.policy().discipline().label(),
-                peer == null ? null : peer.name(),
+                peer == null ? null : peer.name,
                 hasFollowed ? owedSeconds : Double.NaN,
                 hasFollowed ? -process.discipline().oscillator().frequency() : -memory.frequency(),
                 update.steps(),
@@ -219,10 +227,12 @@ public final class Timekeeper implements SourceRegistry {
         long hostNanos = now + hostOffset.nanos();
         if (HostOffset.mayEndPause(jumpNanos) && !leaps.isAmbiguous(hostNanos)) {
             long servedNanos = clock.offsetNanos(now);
-            long aheadNanos = hostNanos - snapshot.timeNanos(now);
-            Interval pause = bound.pauseShownBy(servedNanos + aheadNanos, slewNanos, servedNanos, now);
-            if (pause != null) {
-                process.suspectJump(pause, now);
+            long offsetNanos = servedNanos + hostNanos - snapshot.timeNanos(now);
+            // The served time can lie beyond the proved interval, so the pause is measured from whichever is earlier.
+            Interval held = Objects.requireNonNullElse(prover.proof().at(now), new Interval(servedNanos, servedNanos));
+            if (offsetNanos - Math.min(servedNanos, held.highNanos()) > HostOffset.LEAST_JUMP_NANOS) {
+                process.suspectJump(
+                        new Interval(0, offsetNanos + slewNanos - Math.min(servedNanos, held.lowNanos())), now);
             }
         }
     }
@@ -236,15 +246,15 @@ public final class Timekeeper implements SourceRegistry {
         } else if (leapWatch.hasPassedUnknownLeap(now + clock.offsetNanos(now))) {
             process.suspectLeap(now);
         }
-        Following following = process.steer(
-                now, hostOffset.nanos() + leaps.shiftNanos(), states.state().isChecked(), isStepForced);
+        Following following = process.steer(now, hostOffset.nanos() + leaps.shiftNanos(), snapshot, isStepForced);
         if (update.lastSync() != null) {
-            leapWatch.update(now + clock.offsetNanos(now), process.followed());
+            leapWatch.update(now + clock.offsetNanos(now), process.speakers());
         }
-        states.decide(following, circumstance(), process.policy(), now);
+        states.decide(following, circumstance(), prover.proof(), process.policy(), now);
         if (states.state() == ClockState.SYNCHRONISED) {
-            remember();
+            remember(now);
         }
+        process.hurryIfRateIsUnproved(now);
         boolean isChanged = states.state() != snapshot.state();
         boolean followedHost = snapshot.followsHost();
         snapshot = states.snapshot(now, hostOffset.nanos());
@@ -258,13 +268,13 @@ public final class Timekeeper implements SourceRegistry {
     private String circumstance() {
         SourceState peer = update.peer();
         if (peer != null) {
-            return peer.following();
+            return Advice.following(peer, prover.proof(), process.policy(), nowLocalNanos);
         }
         return hasNoSources ? "no source is configured" : process.selection.failure();
     }
 
     private void planReview(long now) {
-        if (process.selection.isPatient() || clock.isSlewingAt(now + NANOS_PER_SECOND)) {
+        if (process.selection.patience.isRunningOut(now) || clock.isSlewingAt(now + NANOS_PER_SECOND)) {
             reviews.makeDue();
             return;
         }
@@ -273,10 +283,13 @@ public final class Timekeeper implements SourceRegistry {
         reviews.within(leapWatch.nanosUntilChange(now + clock.offsetNanos(now)), now);
     }
 
-    private void remember() {
+    private void remember(long now) {
         Oscillator oscillator = process.discipline().oscillator();
+        long continuousNanos = now + clock.offsetNanos(now);
         memory = new Memory(
-                oscillator.isKnown() ? oscillator.frequency() : memory.frequency(), states.referenceTimeNanos());
+                oscillator.isKnown() ? oscillator.frequency() : memory.frequency(),
+                states.referenceTimeNanos(),
+                prover.proof().recollection(continuousNanos - leaps.utcNanos(continuousNanos)));
     }
 
     private final class Feed implements SourceFeed {
@@ -304,21 +317,24 @@ public final class Timekeeper implements SourceRegistry {
 
         @Override
         public int poll() {
-            return update.peer() == null || bound.suspectsJump()
+            return update.peer() == null
+                            || prover.proof().isInDoubt()
+                            || leapWatch.isVigil(nowLocalNanos + clock.offsetNanos(nowLocalNanos))
                     ? source.options().minPoll()
-                    : source.poll(process.discipline());
+                    : source.poll(process.discipline(), prover.stability());
         }
 
         @Override
         public void onPollRequest(Runnable action) {
-            source.onPollRequest(action);
+            source.pollAction = action;
         }
 
         @Override
         public boolean isRejected() {
             return source.fitness() == Fitness.TOO_DISTANT
                     || source.fitness() == Fitness.IMPLAUSIBLE_DATE
-                    || (source.fitness() == Fitness.FIT && process.falsetickers.contains(source));
+                    || (source.fitness() == Fitness.FIT
+                            && (source.isOutvoted || process.falsetickers.contains(source)));
         }
 
         @Override
@@ -335,7 +351,11 @@ public final class Timekeeper implements SourceRegistry {
         @Override
         public SourceEstimate estimate(long localNanos) {
             return source.estimate(
-                    localNanos, clock.offsetNanos(localNanos), process.oscillator(), process.discipline());
+                    localNanos,
+                    clock.offsetNanos(localNanos),
+                    prover.proof().rate(),
+                    process.oscillator().frequency(),
+                    process.discipline());
         }
 
         @Override

@@ -3,79 +3,71 @@ package io.gnomon.core.sync;
 import static java.util.Objects.requireNonNull;
 
 import io.gnomon.core.discipline.Interval;
+import io.gnomon.core.proof.Majority;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What more than half of some sources have in common.
+ * What more than half of some sources have in common: the intersection algorithm of RFC 5905, section 11.2.1, with
+ * erratum 6207.
  *
  * @param likely where the truth is if as few as possible are lying
  * @param certain where it is whichever minority is lying
- * @param cover that, and wherever the samples that are held back would put it
- * @param lenienceSeconds by how much the intervals had to be widened for a majority to meet
  */
-record Vote(Interval likely, Interval certain, Interval cover, double lenienceSeconds) {
-    /** Sources that understate their error by less than this, half of RFC 5905's MINDISP, do not deadlock the vote. */
+record Vote(Interval likely, Interval certain) {
+    /** Half of RFC 5905's MINDISP. Real servers understate their error a little, and that must not stop the service. */
     private static final double LENIENCE_SECONDS = 0.0025;
 
-    /**
-     * Null if there is no majority.
-     *
-     * @param awaited further sources that have yet to answer, and may turn out to be on any side
-     */
-    static @Nullable Vote among(List<SourceState> voters, int awaited) {
-        Vote strict = among(voters, awaited, 0);
-        return strict != null ? strict : among(voters, awaited, LENIENCE_SECONDS);
+    /** Null if there is no majority. */
+    static @Nullable Vote among(List<SourceState> voters) {
+        List<Interval> intervals = new ArrayList<>(voters.size());
+        voters.forEach(voter -> intervals.add(voter.interval()));
+        Interval certain = Majority.sharedBy(intervals, voters.size() / 2 + 1);
+        return certain == null ? null : new Vote(requireNonNull(sharedByMost(intervals, false)), certain);
     }
 
-    private static @Nullable Vote among(List<SourceState> voters, int awaited, double lenienceSeconds) {
-        int needed = (voters.size() + awaited) / 2 + 1;
-        List<Interval> intervals = new ArrayList<>(voters.size());
-        List<Interval> covers = new ArrayList<>(voters.size());
-        for (SourceState voter : voters) {
-            intervals.add(voter.interval().widened(lenienceSeconds));
-            // The same wild reply from most of several sources is no accident.
-            covers.add((voters.size() > 1
-                            ? voter.widestCover()
-                            : voter.correctness().cover())
-                    .widened(lenienceSeconds));
-        }
-        Interval likely = Intersection.ofMost(intervals, needed, false);
-        if (likely == null) {
+    /** Settles a tie within a few milliseconds for the source that is nearest to the clock. None is outvoted by that. */
+    static @Nullable Vote leniently(List<SourceState> voters, long servedNanos) {
+        Interval near = Majority.sharedBy(
+                voters.stream()
+                        .map(voter -> voter.interval().widened(LENIENCE_SECONDS))
+                        .toList(),
+                voters.size() / 2 + 1);
+        if (near == null) {
             return null;
         }
-        int honest = Math.max(1, needed - awaited);
-        return new Vote(
-                likely.widened(lenienceSeconds),
-                requireNonNull(Intersection.sharedBy(intervals, honest)).widened(lenienceSeconds),
-                requireNonNull(Intersection.sharedBy(covers, honest)).widened(lenienceSeconds),
-                lenienceSeconds);
+        Interval certain = near.widened(LENIENCE_SECONDS);
+        SourceState nearest = voters.stream()
+                .filter(voter -> voter.interval().overlaps(certain))
+                .min(Comparator.comparingLong(voter -> Math.abs(voter.offsetNanos() - servedNanos)))
+                .orElseThrow();
+        return new Vote(nearest.interval(), certain);
     }
 
     /**
-     * Also covers where a majority with the falsetickers in it would put the truth, since they may have mended unseen.
-     * They cannot stretch it beyond every source that is allowed.
+     * The span of the points that the most intervals share; null unless those are more than half.
+     *
+     * @param countsMidpoints an interval whose middle lies outside that span counts as false
      */
-    Vote allowingFor(List<SourceState> answering, List<SourceState> allowed) {
-        Vote ofAll = among(answering, 0);
-        Interval widest = cover;
-        for (SourceState source : allowed) {
-            Interval own = source.correctness().cover();
-            if (ofAll != null && own.overlaps(ofAll.cover)) {
-                widest = widest.hull(own.intersection(ofAll.cover));
+    static @Nullable Interval sharedByMost(List<Interval> intervals, boolean countsMidpoints) {
+        for (int agreeing = intervals.size(); 2 * agreeing > intervals.size(); agreeing--) {
+            Interval span = Majority.sharedBy(intervals, agreeing);
+            if (span != null
+                    && (!countsMidpoints
+                            || intervals.stream()
+                                            .filter(each -> span.nearestSeconds(each.middleNanos()) == 0)
+                                            .count()
+                                    >= agreeing)) {
+                return span;
             }
         }
-        return new Vote(likely, certain, widest, lenienceSeconds);
+        return null;
     }
 
     /** Whether the source may be honest. */
     boolean allows(SourceState source) {
         return source.interval().overlaps(certain);
-    }
-
-    /** Whether it is on the largest side. A reference clock need only be possible, since it is far the better guide. */
-    boolean includes(SourceState source) {
-        return source.interval().overlaps(source.isNetwork() ? likely : certain);
     }
 }

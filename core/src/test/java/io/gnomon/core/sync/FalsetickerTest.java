@@ -99,19 +99,6 @@ class FalsetickerTest {
     }
 
     @Test
-    void aServerWithASmallKnownErrorIsALastResortWithThatErrorInItsBound() {
-        Rig.Source biased = rig.server(0.0002, 4).wrongBy(0.003);
-        List<Rig.Source> honest = rig.servers(4, 0.0002, 0.0002);
-        rig.run(HOUR);
-        honest.forEach(server -> server.isSilent = true);
-        rig.run(300);
-        assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
-        rig.run(2 * HOUR);
-        assertThat(biased.verdict()).isEqualTo(Verdict.SELECTED);
-        assertThat(rig.boundSeconds()).isBetween(0.006, 0.014);
-    }
-
-    @Test
     void theFirstToSeeAPauseRegainTheirVotesWhenOthersFollow() {
         List<Rig.Source> servers = rig.servers(4, 0.001, 0.001, 0.001, 0.001, 0.001);
         rig.run(HOUR);

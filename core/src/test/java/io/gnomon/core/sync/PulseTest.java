@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockState;
-import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.source.Verdict;
 import org.junit.jupiter.api.Test;
@@ -80,15 +79,6 @@ class PulseTest {
         rig.runBlind(40);
         rig.run(600);
         assertThat(pulse.verdict()).isEqualTo(Verdict.NO_SECOND);
-    }
-
-    @Test
-    void aSecondFitsIfAnyPartOfThePulsesIntervalDoes() {
-        Interval voted = new Interval(0, Units.NANOS_PER_SECOND);
-        assertThat(PulseNumbering.isAmbiguous(Interval.around(-100_000, 0.001), voted))
-                .isTrue();
-        assertThat(PulseNumbering.isAmbiguous(Interval.around(-2_000_000, 0.001), voted))
-                .isFalse();
     }
 
     @Test

@@ -45,20 +45,18 @@ class SmearTest {
 
     @ParameterizedTest
     @ValueSource(ints = {1, -1})
-    void theUsualSmearIsNoticedTakenOutAndWarnedOf(int seconds) throws Exception {
+    void theUsualSmearIsWarnedOfAndCoveredAndNeverStepsTheClock(int seconds) throws Exception {
         Rig rig = leaping("2027-12-30T22:00:00.25Z", seconds);
         smear(rig, rig.servers(8, 0.004, 0.006, 0.008), -DAY / 2.0, DAY / 2.0);
         rig.run(4 * HOUR);
-        assertThat(rig.events(ClockEvent.SmearSuspected.class)).hasSize(3).noneMatch(ClockEvent.SmearSuspected::isSeen);
+        assertThat(rig.events(ClockEvent.SmearSuspected.class)).hasSize(3);
         rig.run(14 * HOUR);
-        assertThat(rig.events(ClockEvent.SmearSuspected.class))
-                .filteredOn(ClockEvent.SmearSuspected::isSeen)
-                .hasSize(3);
         assertThat(rig.status().reason()).contains("smearing");
         for (int minute = 0; minute < 34 * 60; minute++) {
             rig.run(60);
-            rig.assertSynchronisedWithin(0.01);
+            rig.assertSynchronisedWithin(0.55);
         }
+        rig.assertSynchronisedWithin(0.01);
         assertThat(rig.status().steps()).isZero();
         assertThat(rig.boundSeconds()).isLessThan(0.01);
     }
@@ -73,16 +71,6 @@ class SmearTest {
         rig.run(DAY + HOUR);
         rig.assertSynchronisedWithin(0.002);
         assertThat(rig.status().steps()).isZero();
-    }
-
-    @Test
-    void aSmearIsSeenAtMidnightByTheLeapThatIsNotMade() throws Exception {
-        Rig rig = leaping("2027-12-31T23:50:00.25Z", 1);
-        smear(rig, rig.servers(6, 0.004), -DAY / 2.0, DAY / 2.0);
-        rig.run(590);
-        assertThat(rig.events(ClockEvent.SmearSuspected.class)).noneMatch(ClockEvent.SmearSuspected::isSeen);
-        rig.run(200);
-        assertThat(rig.events(ClockEvent.SmearSuspected.class)).anyMatch(ClockEvent.SmearSuspected::isSeen);
     }
 
     @Test
@@ -126,7 +114,7 @@ class SmearTest {
     }
 
     @Test
-    void aServerThatIsSeenToSmearDoesNotCallOffTheLeapSecondWhenTheOthersHaveGone() {
+    void aServerThatSmearsDoesNotCallOffTheLeapSecondWhenTheOthersHaveGone() {
         Rig rig = new Rig(Policy.DEFAULT, Memory.NONE, "2027-12-31T02:00:00.25Z", 0);
         rig.leap = new LeapSecond(MIDNIGHT_NANOS, 1);
         List<Rig.Source> announcing = rig.servers(6, 0.004, 0.006);
@@ -136,7 +124,7 @@ class SmearTest {
         announcing.forEach(Rig.Source::remove);
         rig.run(10 * HOUR);
         assertThat(rig.events(ClockEvent.LeapCancelled.class)).isEmpty();
-        rig.assertSynchronisedWithin(0.01);
+        rig.assertSynchronisedWithin(0.55);
     }
 
     @ParameterizedTest

@@ -2,6 +2,7 @@ package io.gnomon.server.clock;
 
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.clock.LeapSecond;
+import io.gnomon.core.status.Warning;
 import io.gnomon.core.sync.ClockEvent;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -24,7 +25,7 @@ final class ClockLog implements Consumer<ClockEvent> {
     private static final long REPEAT_NANOS = TimeUnit.HOURS.toNanos(1);
 
     private final LongSupplier localNanos;
-    private final Map<String, Long> outvotedLocalNanos = new HashMap<>();
+    private final Map<String, Long> toldLocalNanos = new HashMap<>();
 
     /** Local time at the start is what the operator asked for. After checked time it is a loss. */
     private boolean hasBeenChecked;
@@ -69,22 +70,30 @@ final class ClockLog implements Consumer<ClockEvent> {
                         lastDay(leap));
             case ClockEvent.LeapCancelled(LeapSecond leap) ->
                 LOG.warn("The leap second of {} is no longer announced", lastDay(leap));
-            case ClockEvent.SmearSuspected(String name, LeapSecond leap, boolean isSeen) ->
+            case ClockEvent.SmearSuspected(String name, LeapSecond leap) ->
                 LOG.warn(
-                        isSeen
-                                ? "{} smears the leap second of {}. gnomon takes the usual smear out and makes the leap once, but its error bound covers the whole second. Use sources that do not smear."
-                                : "{} does not announce the leap second of {}, so it may smear it. Its error bound is up to a second wider until that is known. Use sources that announce leap seconds.",
+                        "{} does not announce the leap second of {}, so it may smear it. Its error bound is up to a second wider until it is seen to make the leap. Use sources that announce leap seconds.",
                         name,
                         lastDay(leap));
         }
     }
 
+    void warn(Warning warning) {
+        if (isNews("setting " + warning.setting())) {
+            LOG.warn("{}", warning.text());
+        }
+    }
+
     private void outvoted(String name, double offsetSeconds) {
-        long now = localNanos.getAsLong();
-        outvotedLocalNanos.values().removeIf(then -> now - then > REPEAT_NANOS);
-        if (outvotedLocalNanos.putIfAbsent(name, now) == null) {
+        if (isNews("source " + name)) {
             LOG.warn("{} is a falseticker: it is {} from the majority, and is not used", name, signed(offsetSeconds));
         }
+    }
+
+    private boolean isNews(String subject) {
+        long now = localNanos.getAsLong();
+        toldLocalNanos.values().removeIf(then -> now - then > REPEAT_NANOS);
+        return toldLocalNanos.putIfAbsent(subject, now) == null;
     }
 
     static String signed(double seconds) {

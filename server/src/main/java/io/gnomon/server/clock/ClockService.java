@@ -37,6 +37,7 @@ public final class ClockService implements AutoCloseable {
 
     private final HostClocks clocks;
     private final Timekeeper timekeeper;
+    private final ClockLog log;
     private final PublishedClock served;
     private final @Nullable MemoryFile memoryFile;
     private final List<ClockObserver> observers = new ArrayList<>();
@@ -64,6 +65,7 @@ public final class ClockService implements AutoCloseable {
         stored = memoryFile == null ? Memory.NONE : memoryFile.load();
         storedLocalNanos = clocks.localNanos() - STORE_NANOS;
         suspendedNanos = clocks.suspendedNanos();
+        log = new ClockLog(clocks::localNanos);
         timekeeper = new Timekeeper(
                 settings.policy(),
                 stored,
@@ -71,7 +73,7 @@ public final class ClockService implements AutoCloseable {
                 new SecureRandom().nextInt(),
                 clocks.localNanos(),
                 clocks.hostOffsetNanos(),
-                new ClockLog(clocks::localNanos).andThen(event -> observers.forEach(each -> each.event(event))));
+                log.andThen(event -> observers.forEach(each -> each.event(event))));
         systemClock = new SystemClock(
                 KernelClock.REAL,
                 timekeeper::isConfirmedSince,
@@ -213,6 +215,8 @@ public final class ClockService implements AutoCloseable {
         } else {
             timekeeper.tick(now, hostOffsetNanos);
         }
+        warnings = timekeeper.warnings();
+        warnings.forEach(log::warn);
         ClockSnapshot snapshot = timekeeper.snapshot();
         if (list != null && snapshot.state().isFitToUse()) {
             list.warnIfExpired(Instant.EPOCH.plusNanos(snapshot.timeNanos(now)));

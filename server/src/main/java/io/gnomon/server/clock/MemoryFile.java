@@ -18,23 +18,27 @@ import java.util.regex.Pattern;
 final class MemoryFile {
     private static final String HEADING = "gnomon-clock 1";
     private static final Pattern CONTENT =
-            Pattern.compile(HEADING + "\nfrequency-ppm (unknown|[-+]?\\d{1,3}\\.\\d+)\nlast-time (\\S+)\n*");
+            Pattern.compile(HEADING + "\nfrequency-ppm (unknown|[-+]?\\d{1,6}\\.\\d+)\nlast-time (\\S+)\n*");
 
     private final StateFile file;
+    private final RateFile rate;
     private Memory stored = Memory.NONE;
 
     MemoryFile(Path stateFolder) {
         file = new StateFile(stateFolder.resolve("clock"), "a restart must learn the frequency again");
+        rate = new RateFile(stateFolder, RateFile.bootId());
     }
 
     synchronized Memory load() {
-        stored = file.load(MemoryFile::decode).orElse(Memory.NONE);
+        Memory kept = file.load(MemoryFile::decode).orElse(Memory.NONE);
+        stored = new Memory(kept.frequency(), kept.lastTimeNanos(), rate.load());
         return stored;
     }
 
     synchronized void store(Memory memory) {
         if (!memory.equals(stored) && file.store(encode(memory))) {
             stored = memory;
+            rate.store(memory.proved());
         }
     }
 

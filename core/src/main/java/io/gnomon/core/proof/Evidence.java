@@ -1,0 +1,55 @@
+package io.gnomon.core.proof;
+
+import static io.gnomon.core.Units.NANOS_PER_SECOND;
+
+import io.gnomon.core.Internal;
+import io.gnomon.core.discipline.Interval;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one source says in one sample.
+ *
+ * @param interval holds the true offset at {@code localNanos}, if the source is honest
+ * @param stratum the source's own: 0 for a reference clock
+ */
+@Internal
+public record Evidence(Interval interval, long localNanos, int stratum, Standing standing) {
+    /** How far a source's word goes. */
+    public enum Standing {
+        VOTER,
+        /** A voter that may also set the bound alone. */
+        TRUSTED,
+        /** Trusted, but only for the fraction of the second, so it has no vote. */
+        PULSE
+    }
+
+    public Evidence {
+        if (interval.lowNanos() > interval.highNanos()) {
+            throw new IllegalArgumentException("evidence cannot be empty: " + interval);
+        }
+    }
+
+    public Interval at(long now, Rate rate) {
+        return rate.carry(interval, now - localNanos);
+    }
+
+    /** Widened until it also holds this interval at this instant. Honest evidence stays honest. */
+    public Evidence covering(Interval other, long now, Rate rate) {
+        Interval then = shifted(other, Math.round((localNanos - now) * rate.middle()));
+        return new Evidence(interval.hull(then), localNanos, stratum, standing);
+    }
+
+    /** A pulse in the only second that fits what is known; null if none does, or several. */
+    public @Nullable Evidence numbered(Interval known, long now, Rate rate) {
+        Interval pulse = at(now, rate);
+        long first = Math.ceilDiv(known.lowNanos() - pulse.highNanos(), NANOS_PER_SECOND);
+        long last = Math.floorDiv(known.highNanos() - pulse.lowNanos(), NANOS_PER_SECOND);
+        return first == last
+                ? new Evidence(shifted(interval, first * NANOS_PER_SECOND), localNanos, stratum, standing)
+                : null;
+    }
+
+    private static Interval shifted(Interval interval, long nanos) {
+        return new Interval(interval.lowNanos() + nanos, interval.highNanos() + nanos);
+    }
+}

@@ -1,0 +1,136 @@
+package io.gnomon.core.proof;
+
+import io.gnomon.core.Internal;
+import io.gnomon.core.discipline.Interval;
+import io.gnomon.core.proof.Evidence.Standing;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** An interval and a rate. A vote replaces them, and time or a doubt widens them. */
+@Internal
+public final class Proof {
+    /** After a contradiction the rate is taken to be this much less sure, or more if it has just been wrong already. */
+    private static final double LEAST_SETBACK = 500e-6;
+
+    private final double stability;
+    private final RateWindow window;
+    private final @Nullable Held held;
+    private final long doubtLocalNanos;
+    private final @Nullable Recollection recollection;
+
+    /** @param isContradiction it excluded what had been proved before, so an assumption has been broken */
+    private record Held(Interval interval, long localNanos, Majority basis, boolean isContradiction) {}
+
+    private Proof(
+            double stability,
+            RateWindow window,
+            @Nullable Held held,
+            long doubtLocalNanos,
+            @Nullable Recollection recollection) {
+        this.stability = stability;
+        this.window = window;
+        this.held = held;
+        this.doubtLocalNanos = doubtLocalNanos;
+        this.recollection = recollection;
+    }
+
+    /** @param recollection counts only if the first vote bears it out */
+    public static Proof none(double stability, @Nullable Recollection recollection) {
+        return new Proof(stability, RateWindow.inheriting(Rate.ANY), null, Long.MIN_VALUE, recollection);
+    }
+
+    /** Holds the true offset; null if nothing is proved. */
+    public @Nullable Interval at(long now) {
+        return held == null ? null : rate().carry(held.interval(), now - held.localNanos());
+    }
+
+    public Rate rate() {
+        return window.rate();
+    }
+
+    /** One more than that of the evidence behind the interval; 0 if nothing is proved. */
+    public int stratum() {
+        return held == null ? 0 : held.basis().stratum();
+    }
+
+    /** Whether a doubt stands that no vote has yet decided. */
+    public boolean isInDoubt() {
+        return held != null && held.localNanos() <= doubtLocalNanos;
+    }
+
+    /** Whether the last vote excluded what had been proved before it. */
+    public boolean isContradiction() {
+        return held != null && held.isContradiction();
+    }
+
+    /** This very proof, if the vote adds nothing. */
+    public Proof after(Electorate electorate, long now) {
+        Interval before = at(now);
+        Majority basis = electorate.basis(before, doubtLocalNanos, rate(), now);
+        Interval said = basis == null ? null : basis.at(now, rate());
+        if (basis == null || said == null || (before != null && isEcho(basis, said, before))) {
+            return this;
+        }
+        RateWindow past =
+                recollection == null ? window : RateWindow.inheriting(recollection.rateGiven(said, stability, now));
+        RateWindow next = before == null || before.overlaps(said) ? past.with(basis, stability) : null;
+        boolean isContradiction = next == null;
+        if (next == null) {
+            // The claim is void, since the clock has jumped, or its rate has, or most sources have lied. This is only
+            // the quickest way back: each further contradiction makes the rate nine times as wide.
+            RateWindow shaken = RateWindow.inheriting(rate().widened(Math.max(LEAST_SETBACK, 4 * rate().width())));
+            next = Objects.requireNonNull(shaken.with(basis, stability));
+        }
+        Interval interval = Objects.requireNonNullElse(basis.at(now, next.rate()), said);
+        return new Proof(stability, next, new Held(interval, now, basis, isContradiction), doubtLocalNanos, null);
+    }
+
+    /**
+     * The true offset may have jumped by anything in this range, as in a pause or at a leap second that is not known.
+     * No earlier evidence counts from now on, and no pair spans this instant.
+     */
+    public Proof doubting(Interval jump, long now) {
+        Interval before = at(now);
+        Held widened = held == null || before == null
+                ? null
+                : new Held(
+                        new Interval(
+                                before.lowNanos() + Math.min(0, jump.lowNanos()),
+                                before.highNanos() + Math.max(0, jump.highNanos())),
+                        now,
+                        held.basis(),
+                        false);
+        return new Proof(stability, RateWindow.inheriting(rate()), widened, now, recollection);
+    }
+
+    /** A lower stability narrows only what is proved from now on. */
+    public Proof withStability(double other) {
+        return new Proof(other, window.widened(Math.max(0, other - stability)), held, doubtLocalNanos, recollection);
+    }
+
+    /** @param leapNanos the continuous scale minus UTC, which the next process starts without */
+    public @Nullable Recollection recollection(long leapNanos) {
+        return held == null
+                ? null
+                : new Recollection(
+                        new Interval(
+                                held.interval().lowNanos() - leapNanos,
+                                held.interval().highNanos() - leapNanos),
+                        held.localNanos(),
+                        rate(),
+                        stability);
+    }
+
+    /**
+     * With its own sources gone, a server must not trade its holdover for that of another which may have followed it.
+     * A pulse's interval is never kept in this way, since its second came from those very servers.
+     */
+    private boolean isEcho(Majority basis, Interval said, Interval before) {
+        return held != null
+                && !isInDoubt()
+                && held.basis().evidence().getFirst().standing() != Standing.PULSE
+                && basis.stratum() > stratum()
+                && said.overlaps(before)
+                && said.radiusSeconds() >= before.radiusSeconds();
+    }
+}

@@ -1,0 +1,95 @@
+package io.gnomon.core.proof;
+
+import static io.gnomon.core.Units.NANOS_PER_SECOND;
+
+import io.gnomon.core.discipline.Interval;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The local clock's rate, from pairs of the majorities of the last six to eight hours. Two that are an hour apart and
+ * each within 9 ms give the mean rate between them to 5 ppm, and the rate is always within the stability of that mean.
+ * Each majority holds the truth by itself, so liars who take turns cannot bend the rate.
+ *
+ * @param marks newest first, and ever further apart
+ * @param inherited proved before the oldest mark, and kept until the marks fill the window
+ */
+record RateWindow(List<Mark> marks, Rate inherited) {
+    static final long WINDOW_NANOS = 6 * 3600 * NANOS_PER_SECOND;
+
+    /** @param rate proved by this majority and later ones alone, so what an earlier lie taught leaves with it */
+    record Mark(Majority majority, long localNanos, double radiusSeconds, Rate rate) {}
+
+    static RateWindow inheriting(Rate rate) {
+        return new RateWindow(List.of(), rate);
+    }
+
+    Rate rate() {
+        return marks.isEmpty() ? inherited : better(marks.getLast().rate(), inherited);
+    }
+
+    /** Pairs the majority with each mark. Null if no one rate fits all the pairs. */
+    @Nullable
+    RateWindow with(Majority majority, double stability) {
+        long now = majority.localNanos();
+        Interval said = majority.at(now, rate());
+        if (said == null || (!marks.isEmpty() && now <= marks.getFirst().localNanos())) {
+            return this;
+        }
+        List<Mark> next = new ArrayList<>(marks.size() + 1);
+        next.add(new Mark(majority, now, said.radiusSeconds(), Rate.ANY));
+        // A majority's older samples are carried by a rate themselves, so each pair builds on the shorter ones.
+        Rate known = Rate.ANY;
+        for (Mark mark : marks) {
+            Rate paired = between(mark, majority, better(known, mark.rate()), stability);
+            if (!paired.overlaps(known) || !paired.overlaps(mark.rate()) || !paired.overlaps(inherited)) {
+                return null;
+            }
+            known = better(better(known, paired), mark.rate());
+            keep(next, new Mark(mark.majority(), mark.localNanos(), mark.radiusSeconds(), known), now);
+            if (now - next.getLast().localNanos() >= WINDOW_NANOS) {
+                return new RateWindow(List.copyOf(next), Rate.ANY);
+            }
+        }
+        return new RateWindow(List.copyOf(next), inherited);
+    }
+
+    RateWindow widened(double amount) {
+        return new RateWindow(
+                marks.stream()
+                        .map(mark -> new Mark(
+                                mark.majority(),
+                                mark.localNanos(),
+                                mark.radiusSeconds(),
+                                mark.rate().widened(amount)))
+                        .toList(),
+                inherited.widened(amount));
+    }
+
+    private static Rate between(Mark mark, Majority majority, Rate known, double stability) {
+        Interval first = mark.majority().at(mark.localNanos(), known);
+        Interval last = majority.at(majority.localNanos(), known);
+        if (first == null || last == null) {
+            return known;
+        }
+        Rate mean = Rate.between(first, last, majority.localNanos() - mark.localNanos());
+        // The stability is a share of the counter's own rate, which may be far from the nominal one.
+        return mean.widened(stability * (1 + Math.clamp(mean.highest(), 0, Rate.ANY.highest())));
+    }
+
+    /** Both are true. The recent one is nearer to the present rate, so the older has to be 3% narrower. */
+    private static Rate better(Rate recent, Rate older) {
+        return older.width() < 0.97 * recent.width() ? older : recent;
+    }
+
+    /** Of three marks that are close for their age, one goes: the middle one, unless the oldest is far vaguer. */
+    private static void keep(List<Mark> marks, Mark older, long now) {
+        long newerNanos = marks.get(Math.max(0, marks.size() - 2)).localNanos();
+        if (newerNanos - older.localNanos() > Math.min(4 * (now - newerNanos), WINDOW_NANOS / 6)) {
+            marks.add(older);
+        } else if (older.radiusSeconds() <= 2 * marks.getLast().radiusSeconds()) {
+            marks.set(marks.size() - 1, older);
+        }
+    }
+}

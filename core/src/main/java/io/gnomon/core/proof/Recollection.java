@@ -1,0 +1,22 @@
+package io.gnomon.core.proof;
+
+import io.gnomon.core.Internal;
+import io.gnomon.core.discipline.Interval;
+
+/**
+ * What one process proved, for the next on the same counter.
+ *
+ * @param interval held UTC minus local time at {@code localNanos}
+ * @param stability what the rate allows for
+ */
+@Internal
+public record Recollection(Interval interval, long localNanos, Rate rate, double stability) {
+
+    /** The rate, if it has led to where a majority now is. A reboot starts the counter again, so after one it has not. */
+    Rate rateGiven(Interval said, double presentStability, long now) {
+        Rate allowed = rate.widened(Math.max(0, presentStability - stability));
+        long ageNanos = now - localNanos;
+        boolean isRecent = ageNanos >= 0 && ageNanos <= RateWindow.WINDOW_NANOS;
+        return isRecent && allowed.carry(interval, ageNanos).overlaps(said) ? allowed : Rate.ANY;
+    }
+}

@@ -1,0 +1,23 @@
+/**
+ * Where UTC is proved to be, and the only maker of a checked snapshot. Everything here is immutable.
+ *
+ * <p>An offset is continuous time minus local time. <b>The invariant:</b> {@link io.gnomon.core.proof.Proof#at} holds
+ * the true offset, and {@link io.gnomon.core.proof.Proof#rate} the local clock's true rate, as long as:
+ *
+ * <ol>
+ *   <li>in each vote, more than half of the voters' evidence is honest, that is, holds the true offset;
+ *   <li>of the evidence that this majority does not contradict, so is all that is trusted, and more than half of the
+ *       voters' below the own stratum;
+ *   <li>the rate is within {@link io.gnomon.core.proof.Rate#ANY}, and varies by no more than the stability;
+ *   <li>the true offset never jumps, except by a doubt that the proof is told of.
+ * </ol>
+ *
+ * <p>It goes by induction over the votes. A true rate carries honest evidence forward, so a {@code Majority} holds the
+ * true offset. Two of those give a true rate, in {@code RateWindow}. Nothing else ever narrows either. The caller may
+ * skip a vote, widen evidence or raise a doubt at will, and needs no reason. {@code docs/development/proof.md} has the
+ * argument in full.
+ */
+@NullMarked
+package io.gnomon.core.proof;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,58 @@
+package io.gnomon.core.sync;
+
+import io.gnomon.core.discipline.Interval;
+import io.gnomon.core.discipline.Oscillator;
+import io.gnomon.core.proof.Electorate;
+import io.gnomon.core.proof.Proof;
+import io.gnomon.core.proof.Recollection;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps the current proof, and falls back on the usual stability once the samples have refuted a declared one. */
+final class Prover {
+    private Proof proof;
+    private double declared;
+    private boolean isRefuted;
+
+    Prover(double stability, @Nullable Recollection recollection) {
+        declared = stability;
+        proof = Proof.none(stability, recollection);
+    }
+
+    Proof proof() {
+        return proof;
+    }
+
+    double stability() {
+        return isRefuted ? Oscillator.TOLERANCE : declared;
+    }
+
+    boolean isRefuted() {
+        return isRefuted;
+    }
+
+    void declare(double stability) {
+        isRefuted &= stability == declared;
+        declared = stability;
+        proof = proof.withStability(stability());
+    }
+
+    void vote(Electorate electorate, long now) {
+        Proof next = proof.after(electorate, now);
+        if (!next.equals(proof) && next.isContradiction() && stability() < Oscillator.TOLERANCE) {
+            // What 15 ppm cannot explain either was a jump, and says nothing against the oscillator.
+            Proof lenient = proof.withStability(Oscillator.TOLERANCE).after(electorate, now);
+            isRefuted = !lenient.isContradiction();
+            next = isRefuted ? lenient : next;
+        }
+        proof = next;
+    }
+
+    void doubt(Interval jump, long now) {
+        proof = proof.doubting(jump, now);
+    }
+
+    /** The local clock has stood still for a time that nothing proves, and the machine may wake on other hardware. */
+    void lose() {
+        proof = Proof.none(stability(), null);
+    }
+}

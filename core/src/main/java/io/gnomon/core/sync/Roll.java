@@ -1,0 +1,45 @@
+package io.gnomon.core.sync;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The sources that are fit, by their part in a vote.
+ *
+ * @param voters one for each clock
+ * @param others pulses, and servers whose clock already has a voter. They may steer if they agree.
+ * @param absent how many more would vote if they had samples
+ */
+record Roll(List<SourceState> voters, List<SourceState> others, int absent) {
+    static Roll of(List<SourceState> sources) {
+        List<SourceState> fit = new ArrayList<>();
+        int absent = 0;
+        for (SourceState source : sources) {
+            Fitness fitness = source.fitness();
+            if (fitness == Fitness.FIT) {
+                fit.add(source);
+            } else if (source.votes() && (fitness == Fitness.TOO_FEW_SAMPLES || fitness == Fitness.SILENT)) {
+                absent++;
+            }
+        }
+        Roll roll = new Roll(new ArrayList<>(), new ArrayList<>(), absent);
+        for (SourceState source : fit) {
+            boolean votes = source.votes();
+            for (SourceState other : fit) {
+                // Two entries for one address that disagree, as when the one without a key is forged, are two clocks.
+                votes &= !source.relays(other)
+                        && !(source.identity.equals(other.identity)
+                                && roll.voters.contains(other)
+                                && source.interval().overlaps(other.interval()));
+            }
+            (votes ? roll.voters : roll.others).add(source);
+        }
+        return roll;
+    }
+
+    List<SourceState> all() {
+        List<SourceState> all = new ArrayList<>(voters);
+        all.addAll(others);
+        return all;
+    }
+}
