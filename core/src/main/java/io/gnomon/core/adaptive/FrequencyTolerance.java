@@ -7,7 +7,6 @@ import static io.gnomon.core.adaptive.Tuning.Tolerance.PROVING_SECONDS;
 
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
-import io.gnomon.core.proof.Rate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,10 +14,16 @@ import org.jspecify.annotations.Nullable;
  * takes no frequency on trust: one that was stored, or learned before a step, has to be proved like any other.
  */
 final class FrequencyTolerance {
+    private final double nominal;
     private @Nullable Interval first;
     private long firstLocalNanos;
     private long updates;
     private double lastingFrequency;
+
+    FrequencyTolerance(Oscillator prior) {
+        nominal = prior.nominal();
+        lastingFrequency = nominal;
+    }
 
     /** Nothing is proved, except that no oscillator is further than MAXFREQ from its nominal rate. */
     static Oscillator unproven(double frequencyCorrection) {
@@ -32,7 +37,8 @@ final class FrequencyTolerance {
 
     /** @param truth where the best source puts the offset at this instant */
     Oscillator update(KalmanState state, Interval truth, long nowLocalNanos) {
-        double frequency = Math.clamp(state.frequency, Rate.ANY.lowest(), Rate.ANY.highest());
+        double frequency =
+                Math.clamp(state.frequency, nominal - Oscillator.MAX_FREQUENCY, nominal + Oscillator.MAX_FREQUENCY);
         // A one-sided change of route can pass for a jump in frequency, so a new frequency is doubted until it lasts.
         updates++;
         lastingFrequency += (frequency - lastingFrequency) * Math.max(3.0 / (updates + 2), 1.0 / LASTING_UPDATES);

@@ -14,7 +14,7 @@ final class ReferenceClockFilter {
     private final Measurement origin;
     private final FirstSamples first;
     private final ReferenceClockNoise noise = new ReferenceClockNoise();
-    private final FrequencyTolerance tolerance = new FrequencyTolerance();
+    private final FrequencyTolerance tolerance;
     private Measurement latest;
     private FilterBank bank;
     private DepartureGuard guard;
@@ -25,6 +25,7 @@ final class ReferenceClockFilter {
 
     ReferenceClockFilter(Measurement start, Oscillator prior) {
         origin = start;
+        tolerance = new FrequencyTolerance(prior);
         latest = start;
         first = new FirstSamples(prior);
         noise.measure(0, 0, start.dispersionSeconds());

@@ -37,7 +37,7 @@ final class ServerEstimator {
     private final Oscillator nominal;
 
     private ObservationLog log;
-    private FrequencyTolerance tolerance = new FrequencyTolerance();
+    private FrequencyTolerance tolerance;
     private Oscillator oscillator;
     private long originNanos;
     private List<Witness> believed = List.of();
@@ -51,8 +51,8 @@ final class ServerEstimator {
     private int refutations;
 
     ServerEstimator(Oscillator prior) {
-        boolean isFarOff = Math.abs(prior.frequency()) > Oscillator.MAX_FREQUENCY;
-        nominal = new Oscillator(isFarOff ? prior.frequency() : 0, Oscillator.MAX_FREQUENCY);
+        nominal = new Oscillator(prior.nominal(), Oscillator.MAX_FREQUENCY);
+        tolerance = new FrequencyTolerance(nominal);
         log = new ObservationLog(prior);
         oscillator = FrequencyTolerance.unproven(prior.frequency());
     }
@@ -70,7 +70,7 @@ final class ServerEstimator {
         isChoiceStale = true;
         if (combined.contains(source) && combined.stream().noneMatch(servers::containsKey)) {
             // All that the frequency rested on has jumped, and may have been sliding before it did.
-            tolerance = new FrequencyTolerance();
+            tolerance = new FrequencyTolerance(nominal);
             oscillator = FrequencyTolerance.unproven(oscillator.frequency());
         }
     }
@@ -106,7 +106,7 @@ final class ServerEstimator {
             }
         }
         log = new ObservationLog(prior);
-        tolerance = new FrequencyTolerance();
+        tolerance = new FrequencyTolerance(nominal);
         oscillator = FrequencyTolerance.unproven(prior.frequency());
         originNanos = offsetNanos;
         isChoiceStale = true;

@@ -8,11 +8,14 @@ import static io.gnomon.core.adaptive.Tuning.Ticks.ROUNDING_SECONDS;
 import static io.gnomon.core.adaptive.Tuning.Ticks.TICK_LIFE_SECONDS;
 import static io.gnomon.core.adaptive.Tuning.Ticks.TOLERATED_SHARE;
 
+import io.gnomon.core.Internal;
+
 /**
  * Finds the resolution of a reference clock's timestamps. Coarse stamps make the measured offset a staircase: it keeps
  * to a line for seconds or minutes, as if there were no noise at all, and then moves by one tick.
  */
-final class TickDetector {
+@Internal
+public final class TickDetector {
     /** The last four changes of the offset, oldest first. */
     private final double[] changes = new double[4];
 
@@ -24,7 +27,7 @@ final class TickDetector {
     private double confirmedSeconds;
     private double misfitShare;
 
-    void add(double seconds, double offset) {
+    public void add(double seconds, double offset) {
         System.arraycopy(changes, 1, changes, 0, 3);
         changes[3] = offset - previousOffset;
         previousOffset = offset;
@@ -55,7 +58,7 @@ final class TickDetector {
     }
 
     /** In seconds; 0 if the stamps show none. */
-    double tick() {
+    public double tick() {
         return tick;
     }
 

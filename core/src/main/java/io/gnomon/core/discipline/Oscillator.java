@@ -1,5 +1,7 @@
 package io.gnomon.core.discipline;
 
+import io.gnomon.core.Internal;
+
 /**
  * What is known of the local clock's rate.
  *
@@ -10,10 +12,16 @@ public record Oscillator(double frequency, double tolerance) {
     /** PHI of RFC 5905: how far a learned frequency may stray. */
     public static final double TOLERANCE = 15e-6;
 
-    /** MAXFREQ of RFC 5905: how far from its nominal rate any oscillator may be. */
+    /** MAXFREQ of RFC 5905: how far from its nominal rate a discipline looks for an oscillator's. */
     public static final double MAX_FREQUENCY = 500e-6;
 
     public static final Oscillator UNKNOWN = new Oscillator(0, MAX_FREQUENCY);
+
+    /** What a discipline that starts from this takes for nominal: 0, unless the counter is near MAXFREQ or beyond it. */
+    @Internal
+    public double nominal() {
+        return Math.abs(frequency) > 0.8 * MAX_FREQUENCY ? frequency : 0;
+    }
 
     /** Whether the frequency is itself good to about a part per million. */
     public boolean isKnown() {

@@ -18,7 +18,7 @@ public final class CheckedSnapshots {
     /**
      * The draft, with a root distance that reaches the far end of the proof from now on; null if nothing is proved.
      *
-     * @param draft unchecked, and left so if the bound is too wide to state; its bound and stratum are the least announced
+     * @param draft unchecked, and left so if the bound is too wide to state; its own bound is the least that is stated
      * @param shiftNanos the continuous scale minus the draft's timeline
      */
     public static @Nullable ClockSnapshot of(
@@ -40,7 +40,7 @@ public final class CheckedSnapshots {
         }
         Lineage least = draft.lineage();
         Lineage lineage = new Lineage(
-                Math.max(least.stratum(), proof.stratum()),
+                least.stratum(),
                 least.referenceId(),
                 least.precision(),
                 least.referenceTimeNanos(),

@@ -5,6 +5,7 @@ import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.proof.Evidence.Standing;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,39 +24,43 @@ public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
      */
     @Nullable
     Majority basis(@Nullable Interval held, long doubtLocalNanos, Rate rate, long now) {
-        List<Evidence> voters = new ArrayList<>(evidence);
-        voters.removeIf(each -> each.standing() == Standing.PULSE);
-        Majority all = majority(voters, doubtLocalNanos);
-        Interval agreed = voters.isEmpty() ? held : all == null ? null : all.at(now, rate);
-        if (agreed == null) {
-            return null;
+        List<Evidence> voters = filter(evidence, each -> each.standing() != Standing.PULSE);
+        List<Evidence> heard = filter(voters, each -> each.localNanos() > doubtLocalNanos);
+        int unheard = awaited + voters.size() - heard.size();
+        Majority all = Majority.of(heard, unheard);
+        Interval agreed = voters.isEmpty() ? held : intervalOf(all, rate, now);
+        // The unheard widen what is agreed, but must not save a source that the heard contradict.
+        Interval verdict = unheard == 0 || voters.isEmpty() ? agreed : intervalOf(Majority.of(heard, 0), rate, now);
+        if (agreed == null || verdict == null) {
+            return all;
         }
-        voters.removeIf(each ->
-                each.localNanos() > doubtLocalNanos && !each.at(now, rate).overlaps(agreed));
+        List<Evidence> uncontradicted = filter(heard, each -> each.at(now, rate).overlaps(verdict));
         // A server at the own stratum or above may have its bound from here. If it set the bound in turn, three that
         // list each other would widen it at every poll.
-        int lowest = voters.stream().mapToInt(Evidence::stratum).min().orElse(0);
-        boolean hasHigher = voters.removeIf(each -> each.stratum() >= ownStratum && each.stratum() > lowest);
-        Majority best = hasHigher ? majority(voters, doubtLocalNanos) : all;
+        int lowest = uncontradicted.stream().mapToInt(Evidence::stratum).min().orElse(0);
+        List<Evidence> below = filter(uncontradicted, each -> each.stratum() < Math.max(ownStratum, lowest + 1));
+        Majority best = below.size() == uncontradicted.size() ? all : Majority.of(below, 0);
         for (Evidence each : evidence) {
             Evidence trusted = switch (each.standing()) {
                 case VOTER -> null;
-                case TRUSTED -> voters.contains(each) ? each : null;
-                case PULSE -> each.numbered(agreed, now, rate);
+                case TRUSTED -> below.contains(each) ? each : null;
+                case PULSE -> each.localNanos() > doubtLocalNanos ? each.numbered(agreed, now, rate) : null;
             };
-            if (trusted != null && trusted.localNanos() > doubtLocalNanos) {
-                Interval rival = best == null ? null : best.at(now, rate);
-                if (rival == null || trusted.at(now, rate).radiusSeconds() < rival.radiusSeconds()) {
-                    best = new Majority(List.of(trusted), 1);
-                }
+            Interval rival = trusted == null ? null : intervalOf(best, rate, now);
+            if (trusted != null && (rival == null || trusted.at(now, rate).radiusSeconds() < rival.radiusSeconds())) {
+                best = new Majority(List.of(trusted), 1);
             }
         }
         return best;
     }
 
-    private @Nullable Majority majority(List<Evidence> voters, long doubtLocalNanos) {
-        List<Evidence> heard = new ArrayList<>(voters);
-        heard.removeIf(each -> each.localNanos() <= doubtLocalNanos);
-        return Majority.of(heard, awaited + voters.size() - heard.size());
+    private static @Nullable Interval intervalOf(@Nullable Majority majority, Rate rate, long now) {
+        return majority == null ? null : majority.at(now, rate);
+    }
+
+    private static List<Evidence> filter(List<Evidence> all, Predicate<Evidence> test) {
+        List<Evidence> kept = new ArrayList<>(all);
+        kept.removeIf(test.negate());
+        return kept;
     }
 }

@@ -33,23 +33,13 @@ public record Evidence(Interval interval, long localNanos, int stratum, Standing
         return rate.carry(interval, now - localNanos);
     }
 
-    /** Widened until it also holds this interval at this instant. Honest evidence stays honest. */
-    public Evidence covering(Interval other, long now, Rate rate) {
-        Interval then = shifted(other, Math.round((localNanos - now) * rate.middle()));
-        return new Evidence(interval.hull(then), localNanos, stratum, standing);
-    }
-
     /** A pulse in the only second that fits what is known; null if none does, or several. */
     public @Nullable Evidence numbered(Interval known, long now, Rate rate) {
         Interval pulse = at(now, rate);
         long first = Math.ceilDiv(known.lowNanos() - pulse.highNanos(), NANOS_PER_SECOND);
         long last = Math.floorDiv(known.highNanos() - pulse.lowNanos(), NANOS_PER_SECOND);
-        return first == last
-                ? new Evidence(shifted(interval, first * NANOS_PER_SECOND), localNanos, stratum, standing)
-                : null;
-    }
-
-    private static Interval shifted(Interval interval, long nanos) {
-        return new Interval(interval.lowNanos() + nanos, interval.highNanos() + nanos);
+        long nanos = first * NANOS_PER_SECOND;
+        Interval shifted = new Interval(interval.lowNanos() + nanos, interval.highNanos() + nanos);
+        return first == last ? new Evidence(shifted, localNanos, stratum, standing) : null;
     }
 }

@@ -55,7 +55,7 @@ public final class Proof {
 
     /** Whether a doubt stands that no vote has yet decided. */
     public boolean isInDoubt() {
-        return held != null && held.localNanos() <= doubtLocalNanos;
+        return held != null && held.basis().localNanos() <= doubtLocalNanos;
     }
 
     /** Whether the last vote excluded what had been proved before it. */
@@ -91,21 +91,30 @@ public final class Proof {
      */
     public Proof doubting(Interval jump, long now) {
         Interval before = at(now);
-        Held widened = held == null || before == null
-                ? null
-                : new Held(
-                        new Interval(
-                                before.lowNanos() + Math.min(0, jump.lowNanos()),
-                                before.highNanos() + Math.max(0, jump.highNanos())),
-                        now,
-                        held.basis(),
-                        false);
-        return new Proof(stability, RateWindow.inheriting(rate()), widened, now, recollection);
+        Proof widened = before == null
+                ? this
+                : covering(
+                        new Interval(before.lowNanos() + jump.lowNanos(), before.highNanos() + jump.highNanos()), now);
+        return new Proof(stability, RateWindow.inheriting(rate()), widened.held, now, recollection);
     }
 
-    /** A lower stability narrows only what is proved from now on. */
+    /** Widened to hold this interval too. */
+    public Proof covering(Interval other, long now) {
+        Interval before = at(now);
+        return held == null || before == null
+                ? this
+                : new Proof(
+                        stability,
+                        window,
+                        new Held(before.hull(other), now, held.basis(), false),
+                        doubtLocalNanos,
+                        recollection);
+    }
+
+    /** No pair spans a change, so a lower stability narrows only what is proved from now on. */
     public Proof withStability(double other) {
-        return new Proof(other, window.widened(Math.max(0, other - stability)), held, doubtLocalNanos, recollection);
+        RateWindow next = other == stability ? window : RateWindow.inheriting(rate().allowing(other - stability));
+        return new Proof(other, next, held, doubtLocalNanos, recollection);
     }
 
     /** @param leapNanos the continuous scale minus UTC, which the next process starts without */

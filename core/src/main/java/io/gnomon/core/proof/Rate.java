@@ -53,6 +53,11 @@ public record Rate(double lowest, double highest) {
         return lowest <= other.highest && other.lowest <= highest;
     }
 
+    /** Wider by a variation of the counter's rate, which counts 1.23 times on a counter that is 10% slow. */
+    Rate allowing(double stability) {
+        return widened(Math.max(0, stability) * Math.pow(1 + Math.clamp(highest, 0, ANY.highest), 2));
+    }
+
     public Rate widened(double amount) {
         return new Rate(lowest - amount, highest + amount);
     }

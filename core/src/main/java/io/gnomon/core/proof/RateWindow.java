@@ -8,7 +8,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The local clock's rate, from pairs of the majorities of the last six to eight hours. Two that are an hour apart and
+ * The local clock's rate, from pairs of the majorities of the last six or seven hours. Two that are an hour apart and
  * each within 9 ms give the mean rate between them to 5 ppm, and the rate is always within the stability of that mean.
  * Each majority holds the truth by itself, so liars who take turns cannot bend the rate.
  *
@@ -19,7 +19,7 @@ record RateWindow(List<Mark> marks, Rate inherited) {
     static final long WINDOW_NANOS = 6 * 3600 * NANOS_PER_SECOND;
 
     /** @param rate proved by this majority and later ones alone, so what an earlier lie taught leaves with it */
-    record Mark(Majority majority, long localNanos, double radiusSeconds, Rate rate) {}
+    record Mark(Majority majority, long localNanos, Rate rate) {}
 
     static RateWindow inheriting(Rate rate) {
         return new RateWindow(List.of(), rate);
@@ -33,12 +33,11 @@ record RateWindow(List<Mark> marks, Rate inherited) {
     @Nullable
     RateWindow with(Majority majority, double stability) {
         long now = majority.localNanos();
-        Interval said = majority.at(now, rate());
-        if (said == null || (!marks.isEmpty() && now <= marks.getFirst().localNanos())) {
+        if (!marks.isEmpty() && now <= marks.getFirst().localNanos()) {
             return this;
         }
         List<Mark> next = new ArrayList<>(marks.size() + 1);
-        next.add(new Mark(majority, now, said.radiusSeconds(), Rate.ANY));
+        next.add(new Mark(majority, now, Rate.ANY));
         // A majority's older samples are carried by a rate themselves, so each pair builds on the shorter ones.
         Rate known = Rate.ANY;
         for (Mark mark : marks) {
@@ -47,49 +46,30 @@ record RateWindow(List<Mark> marks, Rate inherited) {
                 return null;
             }
             known = better(better(known, paired), mark.rate());
-            keep(next, new Mark(mark.majority(), mark.localNanos(), mark.radiusSeconds(), known), now);
-            if (now - next.getLast().localNanos() >= WINDOW_NANOS) {
+            // Of three marks that are close for their age, the middle one goes. That leaves about twenty.
+            long newerNanos = next.get(Math.max(0, next.size() - 2)).localNanos();
+            if (newerNanos - mark.localNanos() <= Math.min(4 * (now - newerNanos), WINDOW_NANOS / 6)) {
+                next.removeLast();
+            }
+            next.add(new Mark(mark.majority(), mark.localNanos(), known));
+            if (now - mark.localNanos() >= WINDOW_NANOS) {
                 return new RateWindow(List.copyOf(next), Rate.ANY);
             }
         }
         return new RateWindow(List.copyOf(next), inherited);
     }
 
-    RateWindow widened(double amount) {
-        return new RateWindow(
-                marks.stream()
-                        .map(mark -> new Mark(
-                                mark.majority(),
-                                mark.localNanos(),
-                                mark.radiusSeconds(),
-                                mark.rate().widened(amount)))
-                        .toList(),
-                inherited.widened(amount));
-    }
-
     private static Rate between(Mark mark, Majority majority, Rate known, double stability) {
         Interval first = mark.majority().at(mark.localNanos(), known);
         Interval last = majority.at(majority.localNanos(), known);
-        if (first == null || last == null) {
-            return known;
-        }
-        Rate mean = Rate.between(first, last, majority.localNanos() - mark.localNanos());
-        // The stability is a share of the counter's own rate, which may be far from the nominal one.
-        return mean.widened(stability * (1 + Math.clamp(mean.highest(), 0, Rate.ANY.highest())));
+        return first == null || last == null
+                ? known
+                : Rate.between(first, last, majority.localNanos() - mark.localNanos())
+                        .allowing(stability);
     }
 
     /** Both are true. The recent one is nearer to the present rate, so the older has to be 3% narrower. */
     private static Rate better(Rate recent, Rate older) {
         return older.width() < 0.97 * recent.width() ? older : recent;
-    }
-
-    /** Of three marks that are close for their age, one goes: the middle one, unless the oldest is far vaguer. */
-    private static void keep(List<Mark> marks, Mark older, long now) {
-        long newerNanos = marks.get(Math.max(0, marks.size() - 2)).localNanos();
-        if (newerNanos - older.localNanos() > Math.min(4 * (now - newerNanos), WINDOW_NANOS / 6)) {
-            marks.add(older);
-        } else if (older.radiusSeconds() <= 2 * marks.getLast().radiusSeconds()) {
-            marks.set(marks.size() - 1, older);
-        }
     }
 }

@@ -14,7 +14,7 @@ public record Recollection(Interval interval, long localNanos, Rate rate, double
 
     /** The rate, if it has led to where a majority now is. A reboot starts the counter again, so after one it has not. */
     Rate rateGiven(Interval said, double presentStability, long now) {
-        Rate allowed = rate.widened(Math.max(0, presentStability - stability));
+        Rate allowed = rate.allowing(presentStability - stability);
         long ageNanos = now - localNanos;
         boolean isRecent = ageNanos >= 0 && ageNanos <= RateWindow.WINDOW_NANOS;
         return isRecent && allowed.carry(interval, ageNanos).overlaps(said) ? allowed : Rate.ANY;

@@ -6,7 +6,7 @@
  *
  * <ol>
  *   <li>in each vote, more than half of the voters' evidence is honest, that is, holds the true offset;
- *   <li>of the evidence that this majority does not contradict, so is all that is trusted, and more than half of the
+ *   <li>of the evidence that is not contradicted by the majority of those heard, so is all that is trusted, and more than half of the
  *       voters' below the own stratum;
  *   <li>the rate is within {@link io.gnomon.core.proof.Rate#ANY}, and varies by no more than the stability;
  *   <li>the true offset never jumps, except by a doubt that the proof is told of.
@@ -14,7 +14,7 @@
  *
  * <p>It goes by induction over the votes. A true rate carries honest evidence forward, so a {@code Majority} holds the
  * true offset. Two of those give a true rate, in {@code RateWindow}. Nothing else ever narrows either. The caller may
- * skip a vote, widen evidence or raise a doubt at will, and needs no reason. {@code docs/development/proof.md} has the
+ * skip a vote, widen the result or raise a doubt at will, and needs no reason. {@code docs/development/proof.md} has the
  * argument in full.
  */
 @NullMarked

@@ -5,7 +5,6 @@ import static io.gnomon.core.Units.secondsToNanos;
 
 import io.gnomon.core.discipline.Measurement;
 import io.gnomon.core.discipline.Oscillator;
-import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.SourceOptions;
 
 /**
@@ -31,6 +30,7 @@ final class Loop {
         LOCKED
     }
 
+    private final double nominal;
     private State state;
     private boolean isSet;
     private long originNanos;
@@ -51,6 +51,7 @@ final class Loop {
 
     Loop(Oscillator known) {
         state = known.tolerance() < Oscillator.MAX_FREQUENCY ? State.FREQUENCY_GIVEN : State.NO_FREQUENCY;
+        nominal = known.nominal();
         frequency = known.frequency();
         tolerance = known.tolerance();
     }
@@ -147,7 +148,7 @@ final class Loop {
         }
         double measured = nanosToSeconds(sample.offsetNanos() - first.offsetNanos()) / seconds;
 
-        frequency = Math.clamp(measured, Rate.ANY.lowest(), Rate.ANY.highest());
+        frequency = Math.clamp(measured, nominal - Oscillator.MAX_FREQUENCY, nominal + Oscillator.MAX_FREQUENCY);
         tolerance = Oscillator.TOLERANCE + (first.pathDistanceSeconds() + sample.pathDistanceSeconds()) / seconds;
         return true;
     }
@@ -161,7 +162,8 @@ final class Loop {
             correction +=
                     (offsetSeconds - residualSeconds) / (Math.max(sinceSeconds, ALLAN_INTERCEPT_SECONDS) * weight);
         }
-        frequency = Math.clamp(frequency + correction, Rate.ANY.lowest(), Rate.ANY.highest());
+        frequency = Math.clamp(
+                frequency + correction, nominal - Oscillator.MAX_FREQUENCY, nominal + Oscillator.MAX_FREQUENCY);
         // The loop works off an error of frequency that many times more slowly than one of phase.
         tolerance += (tolerance - Oscillator.TOLERANCE)
                 * Math.expm1(-sinceSeconds / (TIME_CONSTANT_SCALE * timeConstantSeconds()));

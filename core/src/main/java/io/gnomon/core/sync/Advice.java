@@ -30,7 +30,10 @@ final class Advice {
                 && !peer.options().pooled()
                 && held != null
                 && held.radiusSeconds()
-                        > TRUST_GAIN * Math.max(ownSeconds, peer.interval().radiusSeconds() / 2)) {
+                        > TRUST_GAIN
+                                * Math.max(
+                                        ownSeconds,
+                                        peer.evidence().at(now, proof.rate()).radiusSeconds() / 2)) {
             return following + "; if you answer for it, trust = true would narrow the error bound tenfold";
         }
         return following;

@@ -19,6 +19,9 @@ final class ClockUpdate {
     /** The host's clock seconds a step if it is within this share of the step from where the step would land. */
     private static final double SECONDING_SHARE = 0.01;
 
+    /** In how many samples most of the majority must ask for a step. */
+    private static final int ROUNDS_NEEDED = 3;
+
     /** How far a step is held back. */
     enum Restraint {
         /** The clock has no claim to be right, so there is nothing to protect. */
@@ -36,12 +39,14 @@ final class ClockUpdate {
 
     private final ServedClock clock;
     private final Consumer<ClockEvent> events;
-    private final StepGuard guard = new StepGuard();
+
     private final CoastingLimit coasting = new CoastingLimit();
     private @Nullable LastSync lastSync;
     private @Nullable SourceState peer;
     private @Nullable Dispute dispute;
-    private long disputedLocalNanos;
+    private long insistedLocalNanos;
+    private long roundLocalNanos;
+    private int rounds;
     private double latitudeSeconds;
     private boolean isDisciplineSet;
     private long steps;
@@ -74,19 +79,11 @@ final class ClockUpdate {
         boolean isNear =
                 likely.nearestSeconds(clock.offsetNanos(now)) <= policy.steps().thresholdSeconds() + scatterSeconds;
         boolean isRestrained = restraint == Restraint.GUARDED || restraint == Restraint.PATIENT;
-        if (isRestrained && isNear && dispute != null && !isSampledSinceDispute(majority, sharpest)) {
-            // The intervals that showed the error have only grown older.
-            return;
-        }
         boolean mustStep = !isNear || restraint == Restraint.FORCED || !clock.hasBeenServed();
         if (isRestrained && !isNear && !mayStep(majority, restraint, policy.steps(), now, hostOffsetNanos)) {
             return;
         }
         dispute = null;
-        if (mustStep || sharpest.sampledLocalNanos() > disputedLocalNanos) {
-            // Vaguer sources may end a dispute, but cannot take back a step that they were too vague to see.
-            guard.dismiss();
-        }
         if (!isNear || !isDisciplineSet) {
             discipline.stepped(estimateOf(majority), now);
             isDisciplineSet = true;
@@ -100,7 +97,10 @@ final class ClockUpdate {
             coasting.forget();
         }
         long wantedNanos = coasting.apply(steering.offsetNanos(), likely, rate, now);
-        long targetNanos = withinReach(wantedNanos, likely, sharpest, discipline, policy);
+        // The majority's interval has widened with age, so this also heeds where the sharpest member's next sample will
+        // be.
+        Interval expected = Interval.around(sharpest.offsetNanos(), sharpest.boundSeconds() + reachSeconds(policy));
+        long targetNanos = clamp(clamp(wantedNanos, expected), likely.widened(reachSeconds(policy)));
         double frequency = discipline.oscillator().frequency();
         if (mustStep) {
             if (clock.hasBeenServed() || lastSync == null) {
@@ -126,30 +126,13 @@ final class ClockUpdate {
      * @param hasNewSample otherwise its samples have only grown old, which takes back nothing that they asked for
      */
     void coast(boolean hasNewSample) {
-        if (hasNewSample) {
-            guard.dismiss();
-        }
+        rounds = hasNewSample ? 0 : rounds;
         peer = null;
     }
 
     /** The discipline is new, and must be told where the clock is. */
     void resetDiscipline() {
         isDisciplineSet = false;
-    }
-
-    /** The majority's interval has widened with age, so this also heeds where the sharpest member's next sample will be. */
-    private static long withinReach(
-            long offsetNanos, Interval likely, SourceState sharpest, Discipline discipline, Policy policy) {
-        // The clock may drift on until that sample comes, and must still be short of a step.
-        double driftSeconds = Oscillator.TOLERANCE * sharpest.intervalSeconds(discipline);
-        double spareSeconds = Math.clamp(policy.steps().thresholdSeconds() - driftSeconds, 0, reachSeconds(policy));
-        Interval expected = Interval.around(sharpest.offsetNanos(), sharpest.boundSeconds() + spareSeconds);
-        return clamp(clamp(offsetNanos, expected), likely.widened(reachSeconds(policy)));
-    }
-
-    private boolean isSampledSinceDispute(Truechimers majority, SourceState sharpest) {
-        return majority.hasNewSample()
-                && Math.max(majority.sampledLocalNanos(), sharpest.sampledLocalNanos()) > disputedLocalNanos;
     }
 
     private static long clamp(long offsetNanos, Interval interval) {
@@ -178,8 +161,13 @@ final class ClockUpdate {
         if (dispute == null) {
             majority.members().forEach(member -> member.pollAction.run());
         }
-        if (dispute == null || majority.hasNewSample()) {
-            disputedLocalNanos = now;
+        if (dispute == null || rounds == 0 || Math.abs(seconds - dispute.seconds()) > Math.abs(seconds) / 2) {
+            insistedLocalNanos = now;
+            roundLocalNanos = now;
+            rounds = 1;
+        } else if (majority.sampledLocalNanos() > roundLocalNanos) {
+            roundLocalNanos = now;
+            rounds++;
         }
         dispute = new Dispute(seconds, isRefused);
         // A step to where the last majority allowed the truth to be, as when a pulse joins sentences, contradicts
@@ -188,7 +176,11 @@ final class ClockUpdate {
                 latitudeSeconds + (lastSync == null ? 0 : lastSync.ageSeconds(now) * Oscillator.TOLERANCE);
         double persistSeconds =
                 likely.nearestSeconds(clock.offsetNanos(now)) <= allowedSeconds ? 0 : limits.persistSeconds();
-        return guard.permits(majority, seconds, limits.thresholdSeconds(), persistSeconds, now) && !isRefused;
+        // Sources that have fallen silent are not insisting.
+        return majority.hasNewSample()
+                && rounds >= ROUNDS_NEEDED
+                && nanosToSeconds(now - insistedLocalNanos) >= persistSeconds
+                && !isRefused;
     }
 
     private void record(Truechimers majority, Steering steering, long now) {

@@ -16,10 +16,9 @@ final class Falsetickers {
     /** The oldest record is dropped beyond this many. */
     private static final int CAPACITY = 1024;
 
-    /** The source's time minus the majority's, and minus the served clock. */
-    private record Lie(long nanos, long fromClockNanos) {}
+    /** The most that each has been from the majority. */
+    private final SequencedMap<String, Long> lieNanos = new LinkedHashMap<>();
 
-    private final SequencedMap<String, Lie> lies = new LinkedHashMap<>();
     private final ServedClock clock;
     private final Consumer<ClockEvent> events;
 
@@ -29,22 +28,23 @@ final class Falsetickers {
     }
 
     boolean contains(SourceState source) {
-        return lies.containsKey(source.identity);
+        return lieNanos.containsKey(source.identity);
     }
 
     /** @param truth does not overlap the source's interval */
-    void add(SourceState source, Interval truth, long now) {
-        Lie lie = new Lie(source.offsetNanos() - truth.middleNanos(), source.offsetNanos() - clock.offsetNanos(now));
-        if (lies.putLast(source.identity, lie) == null) {
-            events.accept(new ClockEvent.FalsetickerFound(source.name, nanosToSeconds(lie.nanos())));
+    void add(SourceState source, Interval truth) {
+        long nanos = source.offsetNanos() - truth.middleNanos();
+        if (!contains(source)) {
+            events.accept(new ClockEvent.FalsetickerFound(source.name, nanosToSeconds(nanos)));
         }
-        if (lies.size() > CAPACITY) {
-            lies.pollFirstEntry();
+        lieNanos.merge(source.identity, nanos, (old, _) -> Math.abs(old) > Math.abs(nanos) ? old : nanos);
+        if (lieNanos.size() > CAPACITY) {
+            lieNanos.pollFirstEntry();
         }
     }
 
     void remove(SourceState source) {
-        lies.remove(source.identity);
+        lieNanos.remove(source.identity);
     }
 
     /**
@@ -55,17 +55,18 @@ final class Falsetickers {
      * @param isAlone there is no majority, which if it is vaguer than the lie may have moved the clock as far
      */
     void review(SourceState source, @Nullable Interval truth, boolean isAlone, long now) {
-        Lie lie = lies.get(source.identity);
+        Long lie = lieNanos.get(source.identity);
         if (lie == null || !source.hasNewSample() || source.recent.hasSuspect()) {
+            return;
+        } else if (truth != null && !truth.overlaps(source.interval())) {
+            add(source, truth);
             return;
         }
         long servedNanos = clock.offsetNanos(now);
-        long movedNanos = source.offsetNanos() - servedNanos - lie.fromClockNanos();
-        boolean isTelling = isAlone || truth == null || truth.radiusSeconds() < Math.abs(nanosToSeconds(lie.nanos()));
-        if (truth != null && !truth.overlaps(source.interval())) {
-            add(source, truth, now);
-        } else if (source.interval().nearestSeconds(servedNanos) == 0
-                || (isTelling && Math.abs(movedNanos) > Math.abs(lie.nanos()) / 2)) {
+        servedNanos = truth == null ? servedNanos : Math.clamp(servedNanos, truth.lowNanos(), truth.highNanos());
+        boolean isTelling = isAlone || truth == null || truth.radiusSeconds() < Math.abs(nanosToSeconds(lie));
+        if (source.interval().nearestSeconds(servedNanos) == 0
+                || (isTelling && Math.abs(source.offsetNanos() - servedNanos - lie) > Math.abs(lie) / 2)) {
             remove(source);
         }
     }

@@ -35,9 +35,12 @@ final class HostOffset {
     }
 
     /** Takes a reading, and returns by how much the host's clock has jumped since the last; 0 if it has only slewed. */
-    long update(long newNanos, long now) {
+    long update(long newNanos, double frequency, long now) {
         long changeNanos = newNanos - nanos;
-        boolean hasJumped = Math.abs(changeNanos) > slewNanos(now);
+        // It may run with the counter, or be kept to the true time, which on some machines is 7% away.
+        long driftNanos = Math.round(frequency * (now - readLocalNanos));
+        boolean hasJumped = changeNanos < Math.min(0, driftNanos) - slewNanos(now)
+                || changeNanos > Math.max(0, driftNanos) + slewNanos(now);
         nanos = newNanos;
         readLocalNanos = now;
         return hasJumped ? changeNanos : 0;

@@ -36,7 +36,8 @@ final class Prover {
         proof = proof.withStability(stability());
     }
 
-    void vote(Electorate electorate, long now) {
+    /** @param cover is added to whatever the vote proves */
+    void vote(Electorate electorate, @Nullable Interval cover, long now) {
         Proof next = proof.after(electorate, now);
         if (!next.equals(proof) && next.isContradiction() && stability() < Oscillator.TOLERANCE) {
             // What 15 ppm cannot explain either was a jump, and says nothing against the oscillator.
@@ -44,7 +45,7 @@ final class Prover {
             isRefuted = !lenient.isContradiction();
             next = isRefuted ? lenient : next;
         }
-        proof = next;
+        proof = cover == null ? next : next.covering(cover, now);
     }
 
     void doubt(Interval jump, long now) {

@@ -2,6 +2,7 @@ package io.gnomon.core.sync;
 
 import static io.gnomon.core.Units.nanosToSeconds;
 
+import io.gnomon.core.adaptive.TickDetector;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.proof.Rate;
@@ -41,7 +42,8 @@ final class RecentSamples {
     /** Newest first. */
     private final List<BoundedSample> samples = new ArrayList<>();
 
-    private Resolution resolution = new Resolution();
+    private TickDetector ticks = new TickDetector();
+    private long originNanos;
     private @Nullable BoundedSample suspect;
     private long supersededLocalNanos = Long.MIN_VALUE;
     private double jitterSeconds;
@@ -59,9 +61,10 @@ final class RecentSamples {
     Fit add(BoundedSample next, Oscillator oscillator) {
         BoundedSample held = suspect;
         suspect = null;
-        if (!isNetwork && !samples.isEmpty()) {
-            resolution.add(changeSeconds(held == null ? newest() : held, next, oscillator), next.localNanos());
-        }
+        originNanos = samples.isEmpty() ? next.measurement().offsetNanos() : originNanos;
+        ticks.add(
+                nanosToSeconds(next.localNanos()),
+                nanosToSeconds(next.measurement().offsetNanos() - originNanos));
         if (samples.isEmpty() || couldFollow(newest(), next, oscillator)) {
             strays += held == null ? 0 : 1;
             append(next, oscillator);
@@ -119,22 +122,16 @@ final class RecentSamples {
 
     /** How far a reference clock's samples stray, whatever its driver claims. A server's always hold the truth. */
     double scatterSeconds() {
-        return isNetwork ? 0 : JITTERS * jitterSeconds + resolution.tickSeconds();
+        return isNetwork ? 0 : JITTERS * jitterSeconds + ticks.tick();
     }
 
-    /**
-     * What selection ages the source by. Without a majority no rate is proved, and at 11% two servers that are 5 s apart
-     * would soon seem to agree. Until then its own first and last samples give one, which the proof never sees.
-     */
-    Rate narrowed(Rate proved) {
+    /** The mean rate by its own first and last samples. Only the policy uses it, since one liar can bend it. */
+    Rate ownRate() {
         BoundedSample oldest = samples.getLast();
         long nanos = newest().localNanos() - oldest.localNanos();
-        if (nanos <= 0 || proved.farthest(proved.middle()) <= Oscillator.MAX_FREQUENCY) {
-            return proved;
-        }
-        Rate own = Rate.between(oldest.interval(scatterSeconds()), newest().interval(scatterSeconds()), nanos)
-                .widened(Oscillator.MAX_FREQUENCY);
-        return own.width() < proved.width() ? own : proved;
+        return nanos > 0
+                ? Rate.between(oldest.interval(scatterSeconds()), newest().interval(scatterSeconds()), nanos)
+                : Rate.ANY;
     }
 
     Testimony testimony(Rate rate, double frequency) {
@@ -207,7 +204,7 @@ final class RecentSamples {
         if (!samples.isEmpty() && !isNetwork && !isSameMethod(newest(), next)) {
             changes = 0;
             jitterSeconds = 0;
-            resolution = new Resolution();
+            ticks = new TickDetector();
         } else if (!samples.isEmpty() && newest().localNanos() > supersededLocalNanos) {
             // A change across a jump of the local clock is no jitter of the source.
             learnJitter(newest(), next, oscillator);

@@ -37,6 +37,13 @@ record Roll(List<SourceState> voters, List<SourceState> others, int absent) {
         return roll;
     }
 
+    /** Those whose evidence goes before the proof. */
+    List<SourceState> witnesses() {
+        List<SourceState> witnesses = new ArrayList<>(voters);
+        others.stream().filter(other -> !other.votes() && !other.isOutvoted).forEach(witnesses::add);
+        return witnesses;
+    }
+
     List<SourceState> all() {
         List<SourceState> all = new ArrayList<>(voters);
         all.addAll(others);

@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class SourceSelection {
     private static final String DISAGREEMENT = "the sources disagree, and too few are on any one side";
+    private static final String TOO_FEW = "fewer sources are usable and agree than min-sources requires";
     private static final String WAITING = "waiting for samples from the sources";
 
     final Patience patience = new Patience();
@@ -29,6 +30,7 @@ final class SourceSelection {
     private final ServedClock clock;
     private String failure = WAITING;
     private List<Evidence> evidence = List.of();
+    private @Nullable Interval cover;
     private int awaited;
 
     SourceSelection(List<SourceState> sources, Falsetickers falsetickers, ServedClock clock) {
@@ -42,10 +44,17 @@ final class SourceSelection {
         return failure;
     }
 
-    /** What the last selection puts before the proof; null if the settings or the falsetickers forbid a vote. */
-    @Nullable
-    Electorate electorate(int ownStratum) {
-        return evidence.isEmpty() ? null : new Electorate(evidence, awaited, ownStratum);
+    /** If so, one pool may be holding the only address that another could use. */
+    boolean isShortOfSources() {
+        return failure.equals(TOO_FEW);
+    }
+
+    /** Puts the last selection's evidence before the proof, unless the settings or the falsetickers forbid a vote. */
+    boolean submit(Prover prover, int ownStratum, long now) {
+        if (!evidence.isEmpty()) {
+            prover.vote(new Electorate(evidence, awaited, ownStratum), cover, now);
+        }
+        return !evidence.isEmpty() && awaited == 0;
     }
 
     /** Whether most servers in good standing lie wholly within this many seconds of an offset. */
@@ -65,6 +74,8 @@ final class SourceSelection {
     @Nullable
     Truechimers select(Proof proof, Predicate<SourceState> isEcho, Discipline discipline, Policy policy, long now) {
         evidence = List.of();
+        cover = null;
+        failure = WAITING;
         Roll roll = Roll.of(sources);
         reviewFalsetickers(roll, proof.at(now), now);
         roll.all().stream().filter(falsetickers::contains).forEach(source -> source.report(Verdict.FALSETICKER));
@@ -94,35 +105,57 @@ final class SourceSelection {
         List<SourceState> members = admit(vote, allowed, discipline);
         int votes = (int) allowed.stream().filter(roll.voters()::contains).count();
         SourceState best = SourceState.narrowest(members);
-        Vote ofAll = standing.size() == roll.voters().size() ? vote : Vote.among(roll.voters());
-        boolean isContested = roll.voters().stream()
-                .anyMatch(voter -> falsetickers.contains(voter) && (ofAll == null || ofAll.allows(voter)));
-        if (isContested
-                && ofAll != null
-                && !ofAll.certain().overlaps(best.interval().widened(policy.maxDistanceSeconds()))) {
+        Vote ofAll = Vote.among(roll.voters());
+        boolean isContested = ofAll != null
+                && roll.voters().stream().filter(falsetickers::contains).anyMatch(ofAll::allows);
+        if (ofAll != null
+                && isContested
+                && ofAll.certain().nearestSeconds(best.offsetNanos()) > policy.maxDistanceSeconds()) {
             // Holdover is of more use than a bound that covers both sides.
             return fail(DISAGREEMENT);
         }
         String objection = objection(allowed, votes, policy);
         if (objection == null || !clock.hasBeenServed()) {
-            evidence = Dissent.evidence(roll, inGoodStanding(allowed), best, vote, isContested, proof.rate(), now);
+            // The proof knows nothing of falsetickers. With no majority of all it can prove nothing, and takes the
+            // best's word.
+            evidence = (ofAll == null ? List.of(best) : roll.witnesses())
+                    .stream().map(SourceState::evidence).toList();
+            cover = cover(best, inGoodStanding(allowed), vote, isContested);
         }
         if (objection != null) {
             return fail(objection);
         }
-        if (2 * sided <= standing.size() + awaited || (patience.isRunningOut(now) && !best.isReady())) {
+        if (2 * sided <= standing.size() + awaited
+                || (patience.isRunningOut(now) && !members.stream().allMatch(SourceState::isReady))) {
             members.forEach(member -> member.report(Verdict.WAITING));
             return fail("waiting for the other sources to answer");
         }
         return follow(members, vote.likely(), votes, isEcho, discipline, policy, now);
     }
 
+    /**
+     * Two sources can both fit a wide majority and still exclude each other. One of them is wrong, and the vote cannot
+     * say which, so the bound covers both. Null if it need cover nothing.
+     */
+    private static @Nullable Interval cover(
+            SourceState best, List<SourceState> allowed, Vote vote, boolean isContested) {
+        Interval cover = best.interval();
+        for (SourceState source : allowed) {
+            // Age alone makes any two overlap again, so only a new sample ends a dissent.
+            source.dissents = !source.interval().overlaps(best.interval())
+                    || (source.dissents && !source.hasNewSample() && !source.equals(best));
+            if (source.dissents) {
+                // Two pulses that differ may both be wrong, for all that the voters know.
+                cover = cover.hull(source.votes() ? source.interval() : vote.certain());
+            }
+        }
+        return isContested || !cover.equals(best.interval()) ? cover : null;
+    }
+
     /** Null if the settings let these sources be followed. */
     private @Nullable String objection(List<SourceState> allowed, int votes, Policy policy) {
         if (votes < policy.minSources()) {
-            return allowed.stream().allMatch(SourceState::isReady)
-                    ? "fewer sources are usable and agree than min-sources requires"
-                    : WAITING;
+            return allowed.stream().allMatch(SourceState::isReady) ? TOO_FEW : WAITING;
         }
         return sources.stream().anyMatch(SourceSelection::isRequired)
                         && allowed.stream().noneMatch(SourceSelection::isRequired)
@@ -172,7 +205,7 @@ final class SourceSelection {
                 if (isDecisive
                         && !falsetickers.contains(source)
                         && (isPulse || roll.voters().contains(source))) {
-                    falsetickers.add(source, vote.certain(), now);
+                    falsetickers.add(source, vote.certain());
                 }
             }
         }

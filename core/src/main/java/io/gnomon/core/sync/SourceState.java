@@ -8,8 +8,8 @@ import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Measurement;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.discipline.Witness;
-import io.gnomon.core.proof.Evidence.Standing;
 import io.gnomon.core.proof.Evidence;
+import io.gnomon.core.proof.Evidence.Standing;
 import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.Sample;
 import io.gnomon.core.source.SourceEstimate;
@@ -43,9 +43,6 @@ final class SourceState implements Witness {
     final RecentSamples recent;
     final SmearDetector smear = new SmearDetector();
     Runnable pollAction = () -> {};
-
-    /** Where the time of its latest sample lay on the continuous scale when it came. */
-    long continuousNanos;
 
     /** A pulse has come that could not be numbered. */
     boolean lacksSecond;
@@ -143,7 +140,9 @@ final class SourceState implements Witness {
         if (recent.size() > 0 && !isSilent) {
             testimony = recent.testimony(rate, frequency);
             long ageNanos = now - testimony.sample().localNanos();
-            interval = recent.narrowed(rate).carry(testimony.interval(), ageNanos);
+            // Without a majority no rate is proved, and at 11% two servers that are 5 s apart would soon seem to agree.
+            Rate own = recent.ownRate().widened(Oscillator.MAX_FREQUENCY);
+            interval = (own.width() < rate.width() ? own : rate).carry(testimony.interval(), ageNanos);
             offsetNanos = testimony.offsetNanos() + Math.round(ageNanos * frequency);
         }
         fitness = Fitness.of(this, isSilent, policy, now);

@@ -7,7 +7,6 @@ import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.leap.LeapSchedule;
-import io.gnomon.core.proof.Electorate;
 import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.Sample;
 import io.gnomon.core.sync.ClockStateMachine.Following;
@@ -19,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The way from a sample to the clock (RFC 5905, section 11): intake, selection, the proof, and the clock's update. */
 final class SystemProcess {
+    /** The least time between two rounds of requests that a surprising sample sets off. */
+    private static final long QUIET_NANOS = 600 * NANOS_PER_SECOND;
+
     final Prover prover;
     final Falsetickers falsetickers;
     final SourceSelection selection;
@@ -32,6 +34,7 @@ final class SystemProcess {
     private Discipline discipline;
     private @Nullable Truechimers followed;
     private boolean hasNewEvidence;
+    private long quietLocalNanos = Long.MIN_VALUE;
 
     /** The most voters that have agreed with the served clock since it was last set. */
     private int confirmations;
@@ -97,7 +100,6 @@ final class SystemProcess {
 
     /** Returns whether the source has changed. */
     boolean accept(SourceState source, Sample sample, long now) {
-        voidIfLeapt(source, now);
         Oscillator oscillator = oscillator();
         Interval held = prover.proof().at(sample.localNanos());
         BoundedSample bounded = intake.convert(source, sample, held, oscillator.frequency());
@@ -109,12 +111,10 @@ final class SystemProcess {
             }
             return isLost;
         }
-        if (held != null
-                && followed != null
-                && followed.members().contains(source)
-                && source.isNetwork()
-                && !held.overlaps(bounded.interval(0))) {
-            // It may be the first to show a pause, which the others would not confirm for a whole poll.
+        boolean isSurprise = held != null && !held.overlaps(bounded.interval(0)) && !falsetickers.contains(source);
+        if (isSurprise && source.isNetwork() && source.votes() && now >= quietLocalNanos) {
+            // It may be the first to show a pause or a new rate, which the others would not confirm for a whole poll.
+            quietLocalNanos = now + QUIET_NANOS;
             askForSamples();
         }
         source.accept(sample, bounded, discipline, oscillator);
@@ -154,11 +154,6 @@ final class SystemProcess {
         askForSamples();
     }
 
-    /** There may have been a leap second, of either sign, that the continuous scale lacks. */
-    void suspectLeap(long now) {
-        suspectJump(new Interval(-NANOS_PER_SECOND, NANOS_PER_SECOND), now);
-    }
-
     /**
      * Selects among the sources, puts their evidence before the proof, and moves the clock after them.
      *
@@ -166,15 +161,17 @@ final class SystemProcess {
      * @param served what replies have said until now
      */
     Following steer(long now, long hostOffsetNanos, ClockSnapshot served, boolean isStepForced) {
-        sources.forEach(source -> voidIfLeapt(source, now));
+
         double frequency = oscillator().frequency();
         sources.forEach(source -> source.examine(now, prover.proof().rate(), frequency, discipline, policy));
         boolean isChecked = served.state().isChecked();
         Truechimers majority = selection.select(
                 prover.proof(), source -> isChecked && isEcho(source, served, now), discipline, policy, now);
-        prove(isChecked ? served.lineage().stratum() : Header.UNSYNCHRONISED_STRATUM, now);
+        int ownStratum = isChecked ? served.lineage().stratum() : Header.UNSYNCHRONISED_STRATUM;
+        hasNewEvidence = hasNewEvidence && !selection.submit(prover, ownStratum, now);
         Restraint restraint;
         if (majority != null) {
+            restartDisciplineIfLost(majority, now);
             orphans.leave(now);
             followed = majority;
             restraint = confirmations == 0 ? Restraint.NONE : isConfirmed() ? Restraint.GUARDED : Restraint.PATIENT;
@@ -190,13 +187,9 @@ final class SystemProcess {
         restraint = isStepForced ? Restraint.FORCED : clock.hasBeenServed() ? restraint : Restraint.NONE;
         long beforeNanos = clock.offsetNanos(now);
         update.follow(followed, restraint, discipline, policy, prover.proof().rate(), now, hostOffsetNanos);
-        long jumpNanos = Math.abs(clock.offsetNanos(now) - beforeNanos);
         if (majority != null && update.dispute() == null) {
-            confirmations = Math.max(Math.max(1, majority.votes()), jumpNanos > 0 ? 0 : confirmations);
-        }
-        if (followed.votes() == 0 && jumpNanos > NANOS_PER_SECOND) {
-            // The pulses were numbered on a scale that has kept to the leap seconds of a wrong clock.
-            suspectLeap(now);
+            boolean hasStepped = clock.offsetNanos(now) != beforeNanos;
+            confirmations = Math.max(Math.max(1, majority.votes()), hasStepped ? 0 : confirmations);
         }
         return majority != null ? Following.MAJORITY : Following.ORPHAN;
     }
@@ -229,19 +222,16 @@ final class SystemProcess {
                 && 2 * source.recent.newest().measurement().rootDistanceSeconds() > served.rootDistanceSeconds(now);
     }
 
-    private void prove(int ownStratum, long now) {
-        Electorate electorate = selection.electorate(ownStratum);
-        if (electorate == null || !hasNewEvidence) {
-            return;
-        }
-        hasNewEvidence = electorate.awaited() > 0;
-        prover.vote(electorate, now);
-        // A discipline learns nothing during a dispute, and little from samples that are far off its course.
-        Rate rate = prover.proof().rate();
-        double leeway = update.dispute() == null ? Oscillator.MAX_FREQUENCY : Oscillator.TOLERANCE;
-        if (rate.nearest(discipline.oscillator().frequency()) > leeway) {
-            replaceDiscipline(
-                    new Oscillator(rate.middle(), Math.max(Oscillator.TOLERANCE, rate.farthest(rate.middle()))), now);
+    /** A discipline looks only 500 ppm from where it started, and learns nothing during a dispute. */
+    private void restartDisciplineIfLost(Truechimers majority, long now) {
+        Oscillator estimate = discipline.oscillator();
+        Rate own = SourceState.sharpest(majority.members()).recent.ownRate();
+        Oscillator better = new Oscillator(own.middle(), own.width() / 2 + Oscillator.TOLERANCE);
+        boolean isRuledOut = own.nearest(estimate.frequency()) > Oscillator.TOLERANCE
+                && prover.proof().rate().nearest(estimate.frequency()) > 0
+                && prover.proof().rate().nearest(better.frequency()) <= better.tolerance();
+        if (isRuledOut && (update.dispute() != null || better.nominal() != 0 || estimate.nominal() != 0)) {
+            replaceDiscipline(better, now);
         }
     }
 
@@ -252,11 +242,5 @@ final class SystemProcess {
         }
         sources.forEach(source -> source.retell(discipline, source.recent.oldestFirst()));
         update.resetDiscipline();
-    }
-
-    private void voidIfLeapt(SourceState source, long now) {
-        if (intake.isVoidedByLeap(source, followed == null ? null : clock, now)) {
-            source.reset(discipline);
-        }
     }
 }

@@ -30,10 +30,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the sources' samples into the served clock. Control thread only; the snapshots may go anywhere. */
 public final class Timekeeper implements SourceRegistry {
+    private static final int REVIEWS_PER_SAMPLE = 8;
+    private static final double LONGEST_REVIEW_SECONDS = 32;
+
     private final Consumer<ClockEvent> events;
     private final List<SourceState> sources = new ArrayList<>();
     private final LeapSchedule leaps = new LeapSchedule();
-    private final ReviewSchedule reviews = new ReviewSchedule();
+
     private final HostOffset hostOffset;
     private final ServedClock clock;
     private final SystemProcess process;
@@ -44,6 +47,10 @@ public final class Timekeeper implements SourceRegistry {
     private Consumer<ClockSnapshot> subscriber = _ -> {};
     private Memory memory;
     private long nowLocalNanos;
+
+    /** When the sources are next weighed if no sample comes. Until then a tick only renews the lease. */
+    private long reviewLocalNanos;
+
     private boolean hasNoSources;
     private long registered;
     private ClockSnapshot snapshot;
@@ -74,7 +81,7 @@ public final class Timekeeper implements SourceRegistry {
         states = new ClockStateMachine(clock, update, orphans, leaps, precision);
         snapshot = states.snapshot(nowLocalNanos, hostOffsetNanos);
         review(nowLocalNanos, false);
-        reviews.makeDue();
+        reviewLocalNanos = Long.MIN_VALUE;
     }
 
     /** The subscriber gets the current snapshot at once, and each later one as it is made. */
@@ -87,11 +94,12 @@ public final class Timekeeper implements SourceRegistry {
     public void tick(long localNanos, long newHostOffsetNanos) {
         long now = Math.max(nowLocalNanos, localNanos);
         long slewNanos = hostOffset.slewNanos(now);
-        long jumpNanos = hostOffset.update(newHostOffsetNanos, now);
+        long jumpNanos =
+                hostOffset.update(newHostOffsetNanos, process.oscillator().frequency(), now);
         if (jumpNanos != 0) {
             hostJumped(jumpNanos, slewNanos, now);
         }
-        if (jumpNanos != 0 || reviews.isDue(now) || hasNoSources != sources.isEmpty()) {
+        if (jumpNanos != 0 || now >= reviewLocalNanos || hasNoSources != sources.isEmpty()) {
             // Only now is it clear: the list is also empty for a moment at the start, and in a reload.
             hasNoSources = sources.isEmpty();
             review(now, false);
@@ -107,7 +115,7 @@ public final class Timekeeper implements SourceRegistry {
         long now = Math.max(nowLocalNanos, localNanos);
         // The host's count of the sleep is no proof, but it is the best that is known.
         clock.skip(now, newHostOffsetNanos - hostOffset.nanos());
-        hostOffset.update(newHostOffsetNanos, now);
+        hostOffset.update(newHostOffsetNanos, 0, now);
         process.loseTime(nowLocalNanos);
         review(now, false);
         askForSamples();
@@ -121,7 +129,7 @@ public final class Timekeeper implements SourceRegistry {
     /** Takes effect at the next tick. */
     public void useLeapTable(@Nullable LeapTable table) {
         if (leapWatch.use(table)) {
-            reviews.makeDue();
+            reviewLocalNanos = Long.MIN_VALUE;
         }
     }
 
@@ -162,7 +170,7 @@ public final class Timekeeper implements SourceRegistry {
         SourceState source = new SourceState(name, identity, role, options);
         sources.add(source);
         hasNoSources = false;
-        reviews.makeDue();
+        reviewLocalNanos = Long.MIN_VALUE;
         return new Feed(source);
     }
 
@@ -243,12 +251,13 @@ public final class Timekeeper implements SourceRegistry {
         nowLocalNanos = now;
         if (update.lastSync() == null) {
             clock.set(now, leaps.continuousNanos(now + hostOffset.nanos()) - now, 0);
-        } else if (leapWatch.hasPassedUnknownLeap(now + clock.offsetNanos(now))) {
-            process.suspectLeap(now);
+        }
+        if (leapWatch.hasPassedUnknownLeap(dateNanos(now))) {
+            process.suspectJump(new Interval(-NANOS_PER_SECOND, NANOS_PER_SECOND), now);
         }
         Following following = process.steer(now, hostOffset.nanos() + leaps.shiftNanos(), snapshot, isStepForced);
-        if (update.lastSync() != null) {
-            leapWatch.update(now + clock.offsetNanos(now), process.speakers());
+        if (update.lastSync() != null || prover.proof().at(now) != null) {
+            leapWatch.update(dateNanos(now), process.speakers());
         }
         states.decide(following, circumstance(), prover.proof(), process.policy(), now);
         if (states.state() == ClockState.SYNCHRONISED) {
@@ -261,7 +270,7 @@ public final class Timekeeper implements SourceRegistry {
         if (isChanged || followedHost != snapshot.followsHost()) {
             events.accept(new ClockEvent.StateChanged(snapshot.state(), states.reason()));
         }
-        planReview(now);
+        reviewLocalNanos = now + nanosUntilReview(now);
         subscriber.accept(snapshot);
     }
 
@@ -273,14 +282,28 @@ public final class Timekeeper implements SourceRegistry {
         return hasNoSources ? "no source is configured" : process.selection.failure();
     }
 
-    private void planReview(long now) {
+    private long nanosUntilReview(long now) {
         if (process.selection.patience.isRunningOut(now) || clock.isSlewingAt(now + NANOS_PER_SECOND)) {
-            reviews.makeDue();
-            return;
+            return 0;
         }
-        reviews.plan(sources, process.discipline(), now);
-        reviews.within(secondsToNanos(states.secondsUntilChange(process.policy(), now)), now);
-        reviews.within(leapWatch.nanosUntilChange(now + clock.offsetNanos(now)), now);
+        double seconds = Math.min(LONGEST_REVIEW_SECONDS, states.secondsUntilChange(process.policy(), now));
+        for (SourceState source : sources) {
+            if (source.fitness().isUsable()) {
+                seconds = Math.min(seconds, source.intervalSeconds(process.discipline()) / REVIEWS_PER_SAMPLE);
+            }
+        }
+        return Math.min(secondsToNanos(seconds), leapWatch.nanosUntilChange(dateNanos(now)));
+    }
+
+    /**
+     * The continuous time by which leap seconds are kept: the served time, or the nearest that the proof allows. By a
+     * clock that is days wrong, the scale would not run straight through a leap second at the sources' date.
+     */
+    private long dateNanos(long now) {
+        Interval held =
+                snapshot.state() == ClockState.LOCAL ? null : prover.proof().at(now);
+        long servedNanos = clock.offsetNanos(now);
+        return now + (held == null ? servedNanos : Math.clamp(servedNanos, held.lowNanos(), held.highNanos()));
     }
 
     private void remember(long now) {
@@ -317,9 +340,7 @@ public final class Timekeeper implements SourceRegistry {
 
         @Override
         public int poll() {
-            return update.peer() == null
-                            || prover.proof().isInDoubt()
-                            || leapWatch.isVigil(nowLocalNanos + clock.offsetNanos(nowLocalNanos))
+            return update.peer() == null || prover.proof().isInDoubt() || leapWatch.isVigil(dateNanos(nowLocalNanos))
                     ? source.options().minPoll()
                     : source.poll(process.discipline(), prover.stability());
         }
@@ -334,7 +355,9 @@ public final class Timekeeper implements SourceRegistry {
             return source.fitness() == Fitness.TOO_DISTANT
                     || source.fitness() == Fitness.IMPLAUSIBLE_DATE
                     || (source.fitness() == Fitness.FIT
-                            && (source.isOutvoted || process.falsetickers.contains(source)));
+                            && (source.isOutvoted
+                                    || process.falsetickers.contains(source)
+                                    || (source.options().pooled() && process.selection.isShortOfSources())));
         }
 
         @Override
@@ -368,7 +391,7 @@ public final class Timekeeper implements SourceRegistry {
         public void closeInBatch(long localNanos) {
             sources.remove(source);
             process.discipline().forget(source);
-            reviews.makeDue();
+            reviewLocalNanos = Long.MIN_VALUE;
         }
     }
 }

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 class FrequencyToleranceTest {
     private static final double TRUE_FREQUENCY = -400e-6;
 
-    private final FrequencyTolerance tolerance = new FrequencyTolerance();
+    private final FrequencyTolerance tolerance = new FrequencyTolerance(Oscillator.UNKNOWN);
 
     /** The filters are certain, and the source is 10 ms away. */
     private Oscillator claim(double frequency, int second) {

@@ -279,8 +279,7 @@ class DisputeTest {
         servers.forEach(Rig.Source::remove);
         rig.run(2 * HOUR);
         assertThat(rig.timekeeper.step(rig.localNanos)).isInstanceOf(StepResult.Stepped.class);
-        assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
-        assertThat(rig.boundSeconds()).isGreaterThan(Math.abs(rig.errorSeconds()));
+        rig.assertSynchronisedWithin(20e-6);
     }
 
     @Test

@@ -1,10 +1,8 @@
 package io.gnomon.core.sync;
 
-import static io.gnomon.core.sync.Rig.DAY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.source.Verdict;
@@ -114,20 +112,5 @@ class PulseTest {
         rig.putHostRight();
         rig.run(600);
         assertThat(rig.state()).isEqualTo(ClockState.UNSYNCHRONISED);
-    }
-
-    @Test
-    void aTickIsLearnedFromAStaircaseButNotFromLatePulses() {
-        Resolution staircase = new Resolution();
-        Resolution late = new Resolution();
-        for (int second = 1; second < 1000; second++) {
-            long now = (DAY + second) * Units.NANOS_PER_SECOND;
-            staircase.add(second % 100 == 0 ? 0.004 : 1e-7, now);
-            late.add(second % 100 == 0 ? 0.004 : second % 100 == 3 ? -0.004 : 1e-7, now);
-        }
-        assertThat(staircase.tickSeconds()).isEqualTo(0.004);
-        assertThat(late.tickSeconds()).isZero();
-        staircase.add(0, 2L * DAY * Units.NANOS_PER_SECOND);
-        assertThat(staircase.tickSeconds()).isZero();
     }
 }

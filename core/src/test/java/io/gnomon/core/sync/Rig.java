@@ -20,13 +20,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.DoubleSupplier;
+import java.util.function.LongFunction;
 
 /** A timekeeper in virtual time, with sources that a test can make lie or fall silent. */
 final class Rig {
     static final int HOUR = 3600;
     static final int DAY = 86_400;
 
-    final Timekeeper timekeeper;
+    Timekeeper timekeeper;
     final List<ClockEvent> events = new ArrayList<>();
     final SplittableRandom random = new SplittableRandom(5905);
     LeapSecond leap = LeapSecond.NONE;
@@ -50,14 +51,18 @@ final class Rig {
         DoubleSupplier errorSeconds = () -> 0;
         boolean isSilent;
         boolean announces = true;
+        LongFunction<Leap> announced = nanos -> leap.indicator(nanos);
         int stratum = 1;
         int referenceId;
+        int address = 1;
+        String identity;
         int pollRequests;
         int untilSample;
         private int burst = 4;
 
         private Source(SourceRole role, SourceOptions options) {
             name = "source " + (sources.size() + 1);
+            identity = name;
             this.role = role;
             this.options = options;
             register();
@@ -65,7 +70,7 @@ final class Rig {
         }
 
         private void register() {
-            feed = timekeeper.register(name, name, role, options);
+            feed = timekeeper.register(name, identity, role, options);
             feed.onPollRequest(() -> {
                 pollRequests++;
                 untilSample = Math.min(untilSample, 2);
@@ -114,8 +119,8 @@ final class Rig {
                             0,
                             role == SourceRole.NETWORK ? boundSeconds : 0,
                             role == SourceRole.NETWORK ? stratum : 0,
-                            announces ? leap.indicator(continuousNanos) : Leap.NONE,
-                            1,
+                            announces ? announced.apply(continuousNanos) : Leap.NONE,
+                            address,
                             referenceId,
                             latencySeconds),
                     localNanos);
@@ -186,6 +191,25 @@ final class Rig {
         localNanos += secondsToNanos(1 + frequencyError);
         timekeeper.tick(localNanos, hostOffsetNanos);
         List.copyOf(sources).forEach(Source::tick);
+    }
+
+    /** A new process, with the same sources. After a reboot the counter starts again. */
+    void restart(Policy policy, boolean isReboot) {
+        hostOffsetNanos += isReboot ? localNanos : 0;
+        localNanos = isReboot ? 0 : localNanos;
+        timekeeper = new Timekeeper(policy, timekeeper.memory(), -24, 1, localNanos, hostOffsetNanos, events::add);
+        sources.forEach(Source::replace);
+    }
+
+    /** The widest bound in this many seconds, all of which are synchronised. */
+    double widestBound(int seconds) {
+        double widest = 0;
+        for (int second = 0; second < seconds; second++) {
+            run(1);
+            assertThat(state()).as(status().reason()).isEqualTo(ClockState.SYNCHRONISED);
+            widest = Math.max(widest, boundSeconds());
+        }
+        return widest;
     }
 
     void pause(double seconds) {

@@ -82,8 +82,9 @@ class TimekeeperTest {
     void aStepOfTheHostsClockIsToldFromASlewFromTheFirstTickOn() {
         long start = 1000 * NANOS_PER_SECOND;
         HostOffset offset = new HostOffset(0, start);
-        assertThat(offset.update(5 * NANOS_PER_MILLI, start + NANOS_PER_SECOND)).isEqualTo(5 * NANOS_PER_MILLI);
-        assertThat(offset.update(10 * NANOS_PER_MILLI, start + 11 * NANOS_PER_SECOND))
+        assertThat(offset.update(5 * NANOS_PER_MILLI, 0, start + NANOS_PER_SECOND))
+                .isEqualTo(5 * NANOS_PER_MILLI);
+        assertThat(offset.update(10 * NANOS_PER_MILLI, 0, start + 11 * NANOS_PER_SECOND))
                 .isZero();
     }
 }

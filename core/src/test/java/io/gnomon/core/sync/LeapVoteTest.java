@@ -1,0 +1,64 @@
+package io.gnomon.core.sync;
+
+import static io.gnomon.core.Units.NANOS_PER_SECOND;
+import static io.gnomon.core.sync.Rig.HOUR;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.clock.LeapSecond;
+import io.gnomon.core.source.SourceOptions;
+import io.gnomon.core.wire.Leap;
+import java.time.Instant;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Announcements that are false, late or tied, with no leap file to settle them. */
+class LeapVoteTest {
+    private static final LeapSecond JUNE =
+            new LeapSecond(Instant.parse("2027-07-01T00:00:00Z").getEpochSecond() * NANOS_PER_SECOND, 1);
+
+    private final Rig rig = new Rig(Policy.DEFAULT, Memory.NONE, "2027-06-30T22:00:00.25Z", 0);
+
+    @ParameterizedTest
+    @CsvSource({"0, 0", "1, 0", "0, 30", "1, 30"})
+    void oneOfTwoMakesNoLeapWhicheverIsReadyFirst(int announcing, int lateSeconds) {
+        List<Rig.Source> servers = rig.servers(6, 0.02, 0.04);
+        servers.get(announcing).announced = JUNE::indicator;
+        servers.getLast().untilSample = lateSeconds;
+        rig.run(HOUR);
+        assertThat(rig.snapshot().leapAt(rig.localNanos)).isEqualTo(Leap.NONE);
+        rig.run(HOUR + 60);
+        rig.assertSynchronisedWithin(0.001);
+        assertThat(rig.boundSeconds()).isLessThan(0.02);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aTiedMidnightWidensTheBoundThoughTheSilentSideHasGone(boolean doesLeap) {
+        rig.leap = doesLeap ? JUNE : LeapSecond.NONE;
+        List<Rig.Source> servers = rig.servers(6, 0.02, 0.04);
+        servers.getFirst().announced = JUNE::indicator;
+        servers.getLast().announces = false;
+        rig.run(HOUR);
+        servers.getLast().isSilent = true;
+        rig.run(HOUR - 10);
+        servers.getFirst().isSilent = true;
+        rig.run(600);
+        assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
+        assertThat(rig.boundSeconds()).isBetween(1.0, 1.1);
+    }
+
+    @Test
+    void anAnnouncementInTheLastMinutesIsHeard() {
+        rig.leap = JUNE;
+        for (int count = 0; count < 3; count++) {
+            rig.server(0.02, SourceOptions.polling(6, 10)).announced =
+                    nanos -> nanos < JUNE.midnightNanos() - 100 * NANOS_PER_SECOND ? Leap.NONE : JUNE.indicator(nanos);
+        }
+        rig.run(2 * HOUR + 60);
+        rig.assertSynchronisedWithin(0.001);
+    }
+}
