@@ -2,8 +2,8 @@ package io.gnomon.bench.history;
 
 import io.gnomon.bench.upstream.SimulatedSources;
 import io.gnomon.core.clock.ClockSnapshot;
+import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.clock.Lineage;
-import io.gnomon.core.sync.ClockEvent;
 import io.gnomon.core.sync.Memory;
 import io.gnomon.core.sync.Timekeeper;
 import io.gnomon.core.wire.Header;
@@ -16,137 +16,97 @@ import io.netty.buffer.Unpooled;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.stream.Stream;
 
-/** One gnomon process: the shipped parts, wired as the server wires them, with the checks that watch it. */
+/** One gnomon process: the shipped parts, wired as the server wires them. It shows the oracle what can be seen. */
 final class Daemon {
-    private static final int REPORT_SECONDS = 3607;
+    private static final int STATUS_SECONDS = 600;
+
+    final Oracle oracle;
 
     private final Node node;
     private final Machine machine;
     private final Timekeeper timekeeper;
-    private final Assumptions assumptions;
     private final SimulatedSources sources;
-    private final SafetyCheck safety;
-    private final ContinuityCheck continuity;
-    private final LivenessCheck liveness;
-    private final MannersCheck manners;
     private final Memory stored;
-    private Configuration configuration;
+    private int seconds;
     private boolean hasEnded;
 
-    Daemon(Node node, Configuration configuration, Memory stored) {
+    Daemon(Node node, Memory stored) {
         this.node = node;
-        this.configuration = configuration;
         this.stored = stored;
         machine = node.machine;
-        assumptions = new Assumptions(node, this::configuration);
-        continuity = new ContinuityCheck(node);
-        safety = new SafetyCheck(node, assumptions);
+        oracle = new Oracle(node, this::read);
         timekeeper = new Timekeeper(
-                configuration.policy(),
+                node.configuration().policy(),
                 stored,
                 Node.PRECISION,
                 node.dice.random.nextInt(),
                 machine.localNanos(),
                 machine.host().hostOffsetNanos(),
-                this::log);
-        liveness = new LivenessCheck(node, assumptions, timekeeper);
-        manners = new MannersCheck(node);
-        AuditedRegistry registry = new AuditedRegistry(timekeeper, assumptions);
-        sources = new SimulatedSources(registry, new Host(), socketOf(node.address()), node.dice.random.split());
-        node.devices().forEach(device -> device.open(registry));
-        reload(configuration);
+                oracle::logged);
+        timekeeper.publishTo(oracle.continuity::published);
+        sources = new SimulatedSources(timekeeper, new Host(), socketOf(node.address()), node.dice.random.split());
+        node.devices().forEach(device -> device.open(timekeeper, oracle));
+        reload();
     }
 
-    private void log(ClockEvent event) {
-        node.world.journal.note(node, event);
-        if (event instanceof ClockEvent.FalsetickerFound found) {
-            assumptions.outvoted(found.name());
-        } else if (event instanceof ClockEvent.SourceSelected) {
-            assumptions.selected();
-            safety.selected();
-        } else if (event instanceof ClockEvent.Stepped stepped) {
-            continuity.stepped(stepped);
-        } else if (event instanceof ClockEvent.StateChanged change) {
-            safety.stateChanged(change, configuration.policy().fallback());
-        }
-    }
-
-    Configuration configuration() {
-        return configuration;
-    }
-
-    void reload(Configuration next) {
-        configuration = next;
-        manners.configure(next);
+    void reload() {
+        Configuration next = node.configuration();
+        oracle.configured(next);
         timekeeper.useLeapTable(next.hasLeapFile() ? node.world.leapTable : null);
         timekeeper.reconfigure(next.policy(), machine.localNanos());
-        // New settings can change which sources count, with no event to show it.
-        assumptions.review(null);
         sources.configure(next.sources());
         if (!next.steersHost()) {
             machine.host().stop();
         }
     }
 
-    /** Looks at what a client would be told when the snapshot is at its oldest. Returns whether that was sure to hold. */
-    boolean check() {
+    Reading read() {
         ClockSnapshot snapshot = timekeeper.snapshot();
         long now = machine.localNanos();
-        if (++node.world.tally.running % REPORT_SECONDS == 0) {
-            ReportCheck.check(node, sources.status(), configuration.policy());
-        }
-        assumptions.eachSecond();
-        liveness.check(snapshot, now, configuration);
-        return safety.check(snapshot, now);
+        ClockState state = snapshot.stateAt(now);
+        return new Reading(
+                state,
+                state.isFitToUse() ? snapshot.lineage().stratum() : 0,
+                node.world.time.errorSeconds(servedNanos(snapshot, now)),
+                snapshot.rootDistanceSeconds(now));
     }
 
-    void tick() {
+    /** The oracle looks first, when what clients are told is at its oldest. */
+    void tick(boolean isStalled) {
+        Reading reading = read();
+        oracle.eachSecond(reading);
+        if (isStalled) {
+            return;
+        }
         for (Device device : node.devices()) {
             device.tick();
         }
         long now = machine.localNanos();
         SimulatedHost host = machine.host();
         timekeeper.tick(now, host.hostOffsetNanos());
-        assumptions.ticked();
-        continuity.check(timekeeper, now, configuration.policy());
-        if (configuration.steersHost()) {
+        if (node.configuration().steersHost()) {
             host.askForSamplesWith(timekeeper::askForSamples);
             host.steer(
                     timekeeper.snapshot(),
                     timekeeper.status(now),
                     timekeeper::isConfirmedSince,
-                    configuration.policy().steps().thresholdSeconds());
-            safety.checkHost(host, timekeeper.snapshot());
+                    node.configuration().policy().steps().thresholdSeconds());
+            oracle.safety.checkHost(host, read());
+        }
+        if (++seconds % STATUS_SECONDS == 0) {
+            oracle.continuity.checkCount(timekeeper.status(now).steps());
+            if (oracle.operator.isNeeded(reading, oracle.use)) {
+                node.world.journal.note(node, "is told to step: " + timekeeper.step(now));
+                node.world.tally.operatorSteps++;
+                node.disturb();
+            }
         }
     }
 
-    /** The servers that it has an association with. */
-    List<NtpServer> servers() {
-        return assumptions.records().stream()
-                .flatMap(record -> record.endpoint instanceof NtpServer server ? Stream.of(server) : Stream.empty())
-                .toList();
-    }
-
-    /** Whether its claim binds it at this instant. */
-    boolean isBound() {
-        return assumptions.hold() && timekeeper.snapshot().state().isChecked();
-    }
-
     void resumed() {
-        assumptions.resumed();
-        continuity.excuse();
-        manners.excuse();
+        oracle.resumed();
         timekeeper.resumed(machine.localNanos(), machine.host().hostOffsetNanos());
-    }
-
-    void paused(double seconds) {
-        assumptions.paused(seconds);
-    }
-
-    void hostStepped(long nanos) {
-        assumptions.hostStepped(nanos);
     }
 
     /** Returns what is in the state folder afterwards. */
@@ -161,20 +121,26 @@ final class Daemon {
         return isKilled ? stored : timekeeper.memory();
     }
 
-    void receive(InetAddress from, int fromSocket, InetAddress to, int socket, byte[] bytes, boolean isStalled) {
-        Packet packet = Packet.read(Unpooled.wrappedBuffer(bytes));
-        if (packet.mode() != Mode.CLIENT) {
-            manners.heardFrom(from);
+    /** @param isStalled clients are still answered, but the control thread gets nothing */
+    void receive(Datagram datagram, boolean isStalled) {
+        Packet packet = datagram.packet();
+        if (isStalled && packet.mode() != Mode.CLIENT) {
+            return;
         }
-        if (socket != SimulatedSources.LISTENER) {
-            if (!isStalled) {
-                sources.received(socket, socketOf(from), bytes);
-            }
-        } else if (isStalled && packet.mode() != Mode.CLIENT) {
-            node.world.journal.detail(node, "drops a peer's packet");
-        } else if (!sources.heard(socketOf(from), bytes) && packet.mode() != Mode.SYMMETRIC_PASSIVE) {
-            node.world.network.send(to, SimulatedSources.LISTENER, from, fromSocket, replyTo(packet));
+        Testimony source = oracle.arriving(datagram, packet);
+        InetSocketAddress sender = socketOf(datagram.from());
+        if (datagram.toSocket() != SimulatedSources.LISTENER) {
+            sources.received(datagram.toSocket(), sender, datagram.bytes());
+        } else if (!sources.heard(sender, datagram.bytes()) && packet.mode() != Mode.SYMMETRIC_PASSIVE) {
+            node.world.network.answer(datagram, replyTo(packet));
         }
+        if (source != null) {
+            oracle.sampled(source);
+        }
+    }
+
+    private long servedNanos(ClockSnapshot snapshot, long now) {
+        return snapshot.followsHost() ? now + machine.host().hostOffsetNanos() : snapshot.timeNanos(now);
     }
 
     private Packet replyTo(Packet request) {
@@ -182,7 +148,7 @@ final class Daemon {
         long now = machine.localNanos();
         Leap leap = snapshot.leapAt(now);
         Lineage lineage = leap == Leap.UNSYNCHRONISED ? Lineage.unknown(Node.PRECISION) : snapshot.lineage();
-        long timeNanos = snapshot.followsHost() ? now + machine.host().hostOffsetNanos() : snapshot.timeNanos(now);
+        long timeNanos = servedNanos(snapshot, now);
         long stamp = Timestamps.fromUnixNanos(timeNanos);
         return new Packet(
                 leap,
@@ -225,16 +191,14 @@ final class Daemon {
         @Override
         public List<InetAddress> resolve(String name) {
             List<InetAddress> addresses = node.world.network.resolve(name);
-            node.world.journal.detail(name, addresses);
-            manners.resolved(name, addresses);
+            oracle.resolved(name, addresses);
             return addresses;
         }
 
         @Override
         public void send(int socket, InetSocketAddress to, byte[] packet) {
-            node.world.journal.detail(node, to);
-            manners.requested(to.getAddress());
-            node.world.network.send(node.address(), socket, to.getAddress(), SimulatedSources.LISTENER, packet);
+            oracle.requested(to.getAddress(), Packet.read(Unpooled.wrappedBuffer(packet)));
+            node.world.network.send(node.address(), socket, to.getAddress(), packet);
         }
     }
 }

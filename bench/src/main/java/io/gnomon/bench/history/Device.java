@@ -10,18 +10,18 @@ interface Device {
     /** Most machines have none, because a sample each second makes a history many times dearer. */
     static List<Device> draw(Node node, Dice dice) {
         List<Device> devices = new ArrayList<>();
-        for (double chance = 0.16; dice.chance(chance) && devices.size() < 3; chance = 0.3) {
+        for (double chance = 0.12; dice.chance(chance) && devices.size() < 3; chance = 0.3) {
             String name = "clock " + (devices.size() + 1);
             devices.add(
-                    dice.chance(0.5)
-                            ? new PlainClock(name, node, dice.split())
+                    dice.chance(0.65)
+                            ? PlainClock.draw(name, node, dice.split())
                             : new DrivenClock(name, node, dice.split()));
         }
         return devices;
     }
 
-    /** A process has started. */
-    void open(SourceRegistry registry);
+    /** A process has started. The device tells its oracle what it emits. */
+    void open(SourceRegistry registry, Oracle oracle);
 
     /** Called once in each second that the process runs. */
     void tick();
@@ -32,7 +32,7 @@ interface Device {
     /** Something goes wrong with it for this long. */
     void fail(double seconds);
 
-    /** Whether it keeps to the assumptions that the manual makes of such a device. */
+    /** Whether the time that it emits, if any, is right. */
     boolean isHonest();
 
     /** Whether it is honest and gives time. */
@@ -43,6 +43,6 @@ interface Device {
 
     int spacingSeconds();
 
-    /** The widest bound that it gives while it is sound. */
-    double boundSeconds();
+    /** How far from UTC its interval can reach while it is honest. */
+    double farSeconds();
 }

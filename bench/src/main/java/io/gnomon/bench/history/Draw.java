@@ -2,7 +2,7 @@ package io.gnomon.bench.history;
 
 /** What kind of history a seed gives. */
 enum Draw {
-    DAY("", 1),
+    USUAL("", 1),
     DENSE("--dense ", 1),
 
     /** Dense too. It looks for the faults that take several rare choices at once. */
@@ -19,6 +19,6 @@ enum Draw {
     }
 
     boolean isDense() {
-        return this != DAY;
+        return this != USUAL;
     }
 }

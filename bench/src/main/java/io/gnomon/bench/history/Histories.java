@@ -1,6 +1,8 @@
 package io.gnomon.bench.history;
 
 import io.gnomon.core.Internal;
+import java.util.SortedSet;
+import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import java.util.stream.LongStream;
 import picocli.CommandLine;
@@ -12,7 +14,7 @@ import picocli.CommandLine.Parameters;
 @Internal
 @Command(
         name = "bench/histories",
-        description = "Simulates a day or two for each seed, and checks safety, liveness and manners at every second.")
+        description = "Simulates some hours for each seed, and checks safety, use and manners at every second.")
 public final class Histories implements Callable<Integer> {
     private static final int FULL_REPORTS = 3;
 
@@ -40,7 +42,8 @@ public final class Histories implements Callable<Integer> {
 
     private final Tally tally = new Tally();
     private long passed;
-    private long failed;
+    private final SortedSet<Long> unsafe = new TreeSet<>();
+    private final SortedSet<Long> otherFailures = new TreeSet<>();
 
     public static void main(String[] arguments) {
         System.exit(new CommandLine(new Histories()).execute(arguments));
@@ -48,14 +51,16 @@ public final class Histories implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Draw draw = isUnusual ? Draw.UNUSUAL : isDense ? Draw.DENSE : Draw.DAY;
+        Draw draw = isUnusual ? Draw.UNUSUAL : isDense ? Draw.DENSE : Draw.USUAL;
         LongStream seeds = LongStream.range(first, first + count);
         boolean _ = (traces ? seeds : seeds.parallel())
                 .mapToObj(seed -> History.run(seed, draw, traces ? System.out::println : null))
                 .anyMatch(history -> !record(history) && stops);
         System.out.println(tally);
-        System.out.println(passed + " passed, " + failed + " failed");
-        return failed == 0 ? 0 : 1;
+        System.out.println(passed + " passed");
+        System.out.println(unsafe.size() + " failed in safety " + unsafe);
+        System.out.println(otherFailures.size() + " failed otherwise " + otherFailures);
+        return unsafe.isEmpty() && otherFailures.isEmpty() ? 0 : 1;
     }
 
     private synchronized boolean record(History history) {
@@ -64,7 +69,8 @@ public final class Histories implements Callable<Integer> {
             passed++;
             return true;
         }
-        boolean isFull = ++failed <= FULL_REPORTS && !traces;
+        (history.isUnsafe() ? unsafe : otherFailures).add(history.seed());
+        boolean isFull = unsafe.size() + otherFailures.size() <= FULL_REPORTS && !traces;
         System.out.println(isFull ? history.report() : "Seed " + history.seed() + ": " + history.failure());
         return false;
     }

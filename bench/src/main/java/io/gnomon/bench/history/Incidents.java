@@ -8,28 +8,27 @@ import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Objects;
 
 /**
  * What goes wrong in a history. Each history draws from a few kinds alone, and incidents tend to come in runs, since
  * the faults worth finding need two or three of them in the right order.
  */
 final class Incidents {
-    private static final int MOST_RUNS = 6;
-
     private final World world;
     private final TrueTime time;
     private final Dice dice;
-    private final double lastSeconds;
-    private final int leastRuns;
+    private final Deployment deployment;
+    private final Span span;
     private boolean isPollingFast;
     private final List<Runnable> kinds = new ArrayList<>(List.of(
             this::oneServerLies,
             this::oneServerLies,
             this::oneServerLies,
             this::allServersLie,
+            this::halfOfTheServersLie,
             this::someServersFail,
             this::honestServersFail,
+            this::allServersFail,
             this::allServersFail,
             this::partition,
             this::reroute,
@@ -44,27 +43,29 @@ final class Incidents {
             this::pollFast,
             this::failDevice));
 
-    Incidents(World world, Dice dice, Span span) {
+    Incidents(World world, Deployment deployment, Dice dice, Span span) {
         this.world = world;
+        this.deployment = deployment;
         this.dice = dice;
-        lastSeconds = span.troubledSeconds();
-        leastRuns = span.leastRuns();
+        this.span = span;
         time = world.time;
     }
 
     void schedule() {
         for (NtpServer server : world.servers()) {
-            if (dice.chance(0.08)) {
-                tell(server, Lie.draw(dice, 0), dice.chance(0.5) ? Double.POSITIVE_INFINITY : duration());
-            } else if (dice.chance(0.05)) {
+            if (dice.chance(0.03)) {
+                tell(server, Lie.draw(dice, 0), dice.chance(0.4) ? Double.POSITIVE_INFINITY : duration());
+            } else if (dice.chance(0.03)) {
                 fail(server, Service.SILENT, Double.POSITIVE_INFINITY);
             }
         }
         Collections.shuffle(kinds, dice.random);
         List<Runnable> chosen = kinds.subList(0, dice.between(2, 8));
-        for (int runs = dice.between(leastRuns, MOST_RUNS); runs > 0; runs--) {
-            double seconds = dice.chance(0.15) ? dice.scale(1, 600) : dice.between(0.0, 0.8 * lastSeconds);
-            for (int count = dice.between(1, 4); count > 0 && seconds < lastSeconds; count--) {
+        double troubledSeconds = span.lastSeconds() - span.firstSeconds();
+        for (int runs = span.runs(); runs > 0; runs--) {
+            double seconds = span.firstSeconds()
+                    + (dice.chance(0.15) ? dice.scale(1, 400) : dice.between(0.0, 0.8 * troubledSeconds));
+            for (int count = dice.between(1, 4); count > 0 && seconds < span.lastSeconds(); count--) {
                 time.after(seconds, dice.oneOf(chosen));
                 seconds += dice.scale(1, 5000);
             }
@@ -73,14 +74,11 @@ final class Incidents {
 
     /** From a moment to the rest of the troubled time. */
     private double duration() {
-        double seconds =
-                Math.min(dice.scale(dice.chance(0.3) ? 1 : 300, 50_000), Math.max(1, lastSeconds - time.seconds()));
-        world.disturb(seconds);
-        return seconds;
+        return Math.min(
+                dice.scale(dice.chance(0.3) ? 1 : 300, 50_000), Math.max(1, span.lastSeconds() - time.seconds()));
     }
 
     private Node anyNode() {
-        world.disturb(0);
         Node node = dice.oneOf(world.nodes());
         node.devices().stream().filter(_ -> dice.chance(0.3)).forEach(Device::stir);
         return node;
@@ -89,7 +87,12 @@ final class Incidents {
     /** The servers that one gnomon is asking now. */
     private List<NtpServer> serversInUse() {
         Daemon daemon = anyNode().active();
-        List<NtpServer> servers = daemon == null ? List.of() : daemon.servers();
+        List<NtpServer> servers = world.servers().stream()
+                .filter(server -> daemon != null
+                        && daemon.oracle.ledger.testimonies().stream()
+                                .anyMatch(testimony ->
+                                        testimony.clock.equals(server) && daemon.oracle.ledger.isCurrent(testimony)))
+                .toList();
         return servers.isEmpty() ? world.servers() : servers;
     }
 
@@ -97,7 +100,7 @@ final class Incidents {
         tell(
                 dice.oneOf(serversInUse()),
                 Lie.draw(dice, time.seconds()),
-                dice.chance(0.3) ? Double.POSITIVE_INFINITY : duration());
+                dice.chance(0.2) ? Double.POSITIVE_INFINITY : duration());
     }
 
     private void allServersLie() {
@@ -106,19 +109,24 @@ final class Incidents {
         serversInUse().forEach(server -> tell(server, lie, seconds));
     }
 
+    /** A tie, where their number is even. */
+    private void halfOfTheServersLie() {
+        Lie lie = Lie.draw(dice, time.seconds());
+        double seconds = dice.chance(0.2) ? Double.POSITIVE_INFINITY : duration();
+        List<NtpServer> servers = serversInUse();
+        servers.subList(0, servers.size() / 2).forEach(server -> tell(server, lie, seconds));
+    }
+
     private void tell(NtpServer server, Lie lie, double seconds) {
-        world.journal.note(server, lie);
         server.tell(lie);
         if (Double.isFinite(seconds)) {
-            time.after(seconds, () -> {
-                world.journal.note(server, Lie.NONE);
-                server.tell(Lie.NONE);
-            });
+            time.after(seconds, () -> server.tell(Lie.NONE));
         }
     }
 
     private void someServersFail() {
-        Service service = dice.oneOf(List.of(Service.SILENT, Service.SILENT, Service.UNSYNCHRONISED, Service.KISSES));
+        Service service =
+                dice.chance(0.1) ? Service.KISSES : dice.chance(0.3) ? Service.UNSYNCHRONISED : Service.SILENT;
         serversInUse().stream().filter(_ -> dice.chance(0.5)).forEach(server -> fail(server, service, duration()));
     }
 
@@ -131,22 +139,13 @@ final class Incidents {
 
     private void allServersFail() {
         double seconds = dice.chance(0.2) ? Double.POSITIVE_INFINITY : duration();
-        world.disturb(0);
         world.servers().forEach(server -> fail(server, Service.SILENT, seconds));
     }
 
     private void fail(NtpServer server, Service service, double seconds) {
-        world.journal.note(server, service);
         server.set(service);
-        if (service == Service.KISSES) {
-            // A kiss slows the polling for a long time after it.
-            world.disturb(Double.POSITIVE_INFINITY);
-        }
         if (Double.isFinite(seconds)) {
-            time.after(seconds, () -> {
-                world.journal.note(server, Service.ANSWERS);
-                server.set(Service.ANSWERS);
-            });
+            time.after(seconds, () -> server.set(Service.ANSWERS));
         }
     }
 
@@ -168,20 +167,20 @@ final class Incidents {
         Node node = anyNode();
         world.journal.note(node, "has new routes");
         for (NtpServer server : world.servers()) {
-            (dice.chance(0.5) ? world.network.route(node, server) : world.network.route(server, node)).change();
+            boolean isOutbound = dice.chance(0.5);
+            world.network.reroute(isOutbound ? node : server, isOutbound ? server : node);
         }
     }
 
     private void changeNames() {
-        world.disturb(0);
         if (dice.chance(0.3)) {
             world.journal.note("DNS", "fails");
             world.network.breakResolver(duration());
         } else if (dice.chance(0.5)) {
             world.journal.note("DNS", "has other servers in the pools");
-            world.pools().forEach(pool -> world.renewPool(pool, dice));
+            Deployment.POOLS.forEach(deployment::renewPool);
         } else {
-            String name = dice.oneOf(world.serverNames());
+            String name = dice.oneOf(world.servers()).name();
             InetAddress address = dice.oneOf(world.servers()).address();
             world.journal.note("DNS", "gives " + name + " the address " + address.getHostAddress());
             world.network.publish(name, List.of(address));
@@ -199,19 +198,16 @@ final class Incidents {
                     world.network.cut(node, server, seconds + dice.scale(3, 1000));
                 }
             }
-            world.disturb(seconds + 1000);
         }
     }
 
     private void pause() {
         double seconds = dice.chance(0.3) ? dice.scale(0.005, 1) : duration();
         double agentSeconds = dice.chance(0.5) ? Double.POSITIVE_INFINITY : dice.scale(0.001, 100);
-        world.disturb(seconds + 100);
         anyNode().pause(seconds, agentSeconds);
     }
 
     private void stall() {
-        world.disturb(600);
         anyNode().stall(dice.scale(1, 600));
     }
 
@@ -220,29 +216,28 @@ final class Incidents {
     }
 
     private void restart() {
-        double seconds = dice.scale(0.1, 3000);
-        world.disturb(seconds);
-        anyNode().restart(seconds, dice.chance(0.5), dice.chance(0.5));
+        Node node = anyNode();
+        node.restart(dice.scale(0.1, 3000), dice.chance(0.4), dice.chance(0.4));
+        if (dice.chance(0.15)) {
+            node.copyStateFolder(dice.signedScale(10e-6, 400e-6));
+        }
     }
 
     private void reload() {
         Node node = anyNode();
-        Daemon daemon = node.active();
-        if (daemon != null) {
-            reload(node, daemon.configuration().edited(world, node, dice));
+        if (node.active() != null) {
+            node.reload(deployment.edited(node));
         }
     }
 
     private void pollFast() {
         Node node = anyNode();
-        Daemon daemon = node.active();
-        if (daemon != null && !isPollingFast) {
+        if (node.active() != null && !isPollingFast) {
             isPollingFast = true;
-            Configuration usual = daemon.configuration();
+            Configuration usual = node.configuration();
             int poll = dice.between(SourceOptions.LOWEST_POLL, 4);
             double seconds = Math.scalb(dice.between(10.0, 60), poll);
-            world.disturb(seconds);
-            reload(node, usual.pollingFast(poll));
+            node.reload(usual.pollingFast(poll));
             time.after(seconds, () -> reloadWhenRunning(node, usual));
         }
     }
@@ -251,15 +246,9 @@ final class Incidents {
         if (node.active() == null) {
             time.after(1, () -> reloadWhenRunning(node, configuration));
         } else {
-            world.disturb(0);
             isPollingFast = false;
-            reload(node, configuration);
+            node.reload(configuration);
         }
-    }
-
-    private void reload(Node node, Configuration configuration) {
-        world.journal.note(node, "reloads: " + configuration);
-        Objects.requireNonNull(node.active()).reload(configuration);
     }
 
     private void failDevice() {

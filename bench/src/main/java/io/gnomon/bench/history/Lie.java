@@ -36,6 +36,10 @@ record Lie(double sinceSeconds, double seconds, double rate, double turnSeconds)
         return seconds * Math.cos(1000 * turn * turn) + rate * age;
     }
 
+    boolean isConstant() {
+        return rate == 0 && Double.isInfinite(turnSeconds);
+    }
+
     boolean isTold() {
         return seconds != 0 || rate != 0;
     }

@@ -3,7 +3,6 @@ package io.gnomon.bench.history;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static io.gnomon.core.Units.secondsToNanos;
 
-import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.server.clock.SimulatedHost;
 
 /** A computer's clocks: the raw counter that gnomon calls local, and the kernel's time of day. */
@@ -14,7 +13,9 @@ final class Machine {
     private final Dice dice;
     private final double lowestFrequencyError;
 
-    /** As much of the 15 ppm that gnomon's claim allows as this oscillator uses. */
+    private final double stability;
+
+    /** The stability in the counter's own terms: on one that is 10% slow, a change of 1 ppm looks like 1.23. */
     private final double range;
 
     private double frequencyError;
@@ -23,11 +24,12 @@ final class Machine {
     private boolean isStopped;
     private SimulatedHost host;
 
-    Machine(TrueTime time, Dice dice) {
+    Machine(TrueTime time, double lowestFrequencyError, double stability, Dice dice) {
         this.time = time;
         this.dice = dice;
-        range = dice.chance(0.2) ? 0.99 * Oscillator.TOLERANCE : dice.scale(1e-8, 5e-6);
-        lowestFrequencyError = dice.chance(0.8) ? dice.between(-60e-6, 60e-6) : dice.between(-480e-6, 480e-6);
+        this.lowestFrequencyError = lowestFrequencyError;
+        this.stability = stability;
+        range = stability * Math.pow(Math.min(1, 1 + lowestFrequencyError), 2);
         frequencyError = lowestFrequencyError + dice.between(0.0, range);
         host = bootedHost();
         wander();
@@ -70,9 +72,13 @@ final class Machine {
         return (long) Math.ceil((localNanos - localNanos()) / (1 + frequencyError));
     }
 
-    /** How far a time that is worked out from the present rate can be off, for each second that it looks back. */
-    double frequencyRange() {
-        return range;
+    double frequencyError() {
+        return frequencyError;
+    }
+
+    /** How far the counter's rate varies. */
+    double stability() {
+        return stability;
     }
 
     SimulatedHost host() {

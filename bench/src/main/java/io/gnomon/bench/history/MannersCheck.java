@@ -6,10 +6,8 @@ import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.upstream.SourceSpec;
 import java.net.InetAddress;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Requests to any one address stay within a budget, and sources that nobody answers slow down to max-poll. */
@@ -51,25 +49,18 @@ final class MannersCheck {
     }
 
     private final Node node;
+    private final Ledger ledger;
     private final Map<InetAddress, Bucket> buckets = new HashMap<>();
-    private final Map<InetAddress, Set<String>> names = new HashMap<>();
-    private final Map<InetAddress, List<SourceSpec>> askers = new HashMap<>();
     private final Map<String, Bucket> lookups = new HashMap<>();
-    private List<SourceSpec> sources = List.of();
     private long answeredLocalNanos;
     private int unanswered;
 
-    MannersCheck(Node node) {
+    MannersCheck(Node node, Ledger ledger) {
         this.node = node;
+        this.ledger = ledger;
     }
 
-    void configure(Configuration configuration) {
-        sources = configuration.sources();
-        askers.clear();
-        excuse();
-    }
-
-    void resolved(String name, List<InetAddress> addresses) {
+    void resolved(String name) {
         Bucket bucket = lookups.computeIfAbsent(name, _ -> new Bucket());
         long now = node.machine.localNanos();
         bucket.tokens =
@@ -77,11 +68,6 @@ final class MannersCheck {
         bucket.localNanos = now;
         if (--bucket.tokens < 0) {
             throw new Violation("manners", node, "has spent its budget of lookups of %s", name);
-        }
-        for (InetAddress address : addresses) {
-            if (names.computeIfAbsent(address, _ -> new HashSet<>()).add(name)) {
-                askers.remove(address);
-            }
         }
     }
 
@@ -99,14 +85,14 @@ final class MannersCheck {
 
     void requested(InetAddress address) {
         Bucket bucket = buckets.computeIfAbsent(address, _ -> new Bucket());
-        refill(bucket, sourcesOf(address));
+        refill(bucket, ledger.entriesFor(address));
         if (--bucket.tokens < -1e-6) {
             throw new Violation("manners", node, "has spent its budget of requests to %s", address.getHostAddress());
         }
         if (++unanswered > PATIENCE && node.devices().isEmpty()) {
             double seconds = nanosToSeconds(node.machine.localNanos() - answeredLocalNanos);
             double allowed = 0;
-            for (SourceSpec source : sources) {
+            for (SourceSpec source : node.configuration().sources()) {
                 allowed += source.count()
                         * (PATIENCE + seconds / Math.scalb(1.0, source.options().maxPoll()));
             }
@@ -115,17 +101,6 @@ final class MannersCheck {
                         "manners", node, "has sent %d requests in %.0f s without an answer", unanswered, seconds);
             }
         }
-    }
-
-    private List<SourceSpec> sourcesOf(InetAddress address) {
-        return askers.computeIfAbsent(address, this::findSourcesOf);
-    }
-
-    private List<SourceSpec> findSourcesOf(InetAddress address) {
-        Set<String> known = names.getOrDefault(address, Set.of(address.getHostAddress()));
-        return sources.stream()
-                .filter(source -> known.contains(source.target().host()))
-                .toList();
     }
 
     private void refill(Bucket bucket, List<SourceSpec> asking) {

@@ -2,6 +2,7 @@ package io.gnomon.bench.history;
 
 import static java.util.Objects.requireNonNull;
 
+import io.gnomon.bench.upstream.SimulatedSources;
 import io.gnomon.core.wire.Header;
 import io.gnomon.core.wire.Packet;
 import io.netty.buffer.Unpooled;
@@ -12,6 +13,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntConsumer;
 
 /** Addresses, names, and the routes between machines. */
 final class Network {
@@ -21,6 +23,7 @@ final class Network {
 
     private final TrueTime time;
     private final Dice dice;
+    private final Runnable onChange;
     private final Map<InetAddress, Endpoint> endpoints = new HashMap<>();
     private final Map<String, List<InetAddress>> zones = new HashMap<>();
     private final Map<Pair, Route> routes = new LinkedHashMap<>();
@@ -30,7 +33,9 @@ final class Network {
 
     private int resolverOutages;
 
-    Network(TrueTime time, Dice dice) {
+    /** @param onChange runs whenever a name, a route or a partition changes */
+    Network(TrueTime time, Dice dice, Runnable onChange) {
+        this.onChange = onChange;
         this.time = time;
         this.dice = dice;
     }
@@ -47,6 +52,7 @@ final class Network {
 
     void publish(String name, List<InetAddress> addresses) {
         zones.put(name, addresses);
+        onChange.run();
     }
 
     List<InetAddress> addressesOf(String name) {
@@ -61,14 +67,43 @@ final class Network {
     }
 
     void breakResolver(double seconds) {
-        resolverOutages++;
-        time.after(seconds, () -> resolverOutages--);
+        lasting(seconds, change -> resolverOutages += change);
     }
 
     void cut(Endpoint from, Endpoint to, double seconds) {
-        Pair pair = new Pair(from, to);
-        cuts.merge(pair, 1, Integer::sum);
-        time.after(seconds, () -> cuts.merge(pair, -1, Integer::sum));
+        lasting(seconds, change -> cuts.merge(new Pair(from, to), change, Integer::sum));
+    }
+
+    private void lasting(double seconds, IntConsumer count) {
+        count.accept(1);
+        onChange.run();
+        time.after(seconds, () -> {
+            count.accept(-1);
+            onChange.run();
+        });
+    }
+
+    void reroute(Endpoint from, Endpoint to) {
+        route(from, to).change();
+        onChange.run();
+    }
+
+    /** Gives both directions this delay, short queues and no loss, in place of what chance would. */
+    void wire(Endpoint one, Endpoint other, double distanceSeconds) {
+        routes.put(new Pair(one, other), Route.even(distanceSeconds, dice.split()));
+        routes.put(new Pair(other, one), Route.even(distanceSeconds, dice.split()));
+    }
+
+    /** In either direction, but for one packet in twenty. */
+    double longestDelaySeconds(Endpoint one, Endpoint other) {
+        return Math.max(route(one, other).longDelaySeconds(), route(other, one).longDelaySeconds());
+    }
+
+    /** How far the difference between the two directions can put a sample off. */
+    double asymmetrySeconds(Endpoint one, Endpoint other) {
+        Route out = route(one, other);
+        Route back = route(other, one);
+        return Math.max(out.longDelaySeconds() - back.floorSeconds(), back.longDelaySeconds() - out.floorSeconds()) / 2;
     }
 
     boolean connects(Endpoint one, Endpoint other) {
@@ -83,7 +118,7 @@ final class Network {
         return cuts.getOrDefault(pair, 0) > 0;
     }
 
-    Route route(Endpoint from, Endpoint to) {
+    private Route route(Endpoint from, Endpoint to) {
         return routes.computeIfAbsent(new Pair(from, to), _ -> {
             double distanceSeconds = from instanceof NtpServer server
                     ? server.distanceSeconds()
@@ -92,17 +127,25 @@ final class Network {
         });
     }
 
-    void send(InetAddress from, int fromSocket, InetAddress to, int toSocket, Packet packet) {
-        byte[] bytes = new byte[Header.LENGTH];
-        packet.write(Unpooled.wrappedBuffer(bytes));
-        send(from, fromSocket, to, toSocket, bytes);
+    /** Sends a request to a listener. */
+    void send(InetAddress from, int fromSocket, InetAddress to, byte[] packet) {
+        send(from, fromSocket, to, SimulatedSources.LISTENER, packet, 0);
     }
 
-    void send(InetAddress from, int fromSocket, InetAddress to, int toSocket, byte[] packet) {
+    void answer(Datagram request, Packet reply) {
+        byte[] bytes = new byte[Header.LENGTH];
+        reply.write(Unpooled.wrappedBuffer(bytes));
+        send(request.to(), request.toSocket(), request.from(), request.fromSocket(), bytes, request.flightSeconds());
+    }
+
+    private void send(
+            InetAddress from, int fromSocket, InetAddress to, int toSocket, byte[] bytes, double outwardSeconds) {
         Endpoint receiver = at(to);
         double delaySeconds = route(at(from), receiver).nextDelaySeconds();
         if (delaySeconds >= 0 && !isCut(new Pair(at(from), receiver))) {
-            time.after(delaySeconds, () -> receiver.receive(from, fromSocket, to, toSocket, packet));
+            Datagram datagram =
+                    new Datagram(from, fromSocket, to, toSocket, bytes, time.utcNanos(), outwardSeconds, delaySeconds);
+            time.after(delaySeconds, () -> receiver.receive(datagram));
         }
     }
 }

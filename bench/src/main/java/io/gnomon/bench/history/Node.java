@@ -1,6 +1,7 @@
 package io.gnomon.bench.history;
 
 import static io.gnomon.core.Units.secondsToNanos;
+import static java.util.Objects.requireNonNull;
 
 import io.gnomon.core.sync.Memory;
 import java.net.Inet4Address;
@@ -23,30 +24,44 @@ final class Node implements Endpoint {
     private final InetAddress alias;
     private final List<Device> devices = new ArrayList<>();
     private final List<Runnable> deferred = new ArrayList<>();
+    private @Nullable Configuration configuration;
     private @Nullable Daemon daemon;
     private Memory stored = Memory.NONE;
     private boolean isFrozen;
     private boolean isStalled;
-    private double doubtedSeconds;
+    private double disturbedSeconds;
+    private String excuse = "";
 
-    Node(int number, World world, Dice dice) {
+    /** When an assumption was last broken; minus infinity while the claim binds. It outlasts a process, like the rate. */
+    private double breachSeconds = Double.NEGATIVE_INFINITY;
+
+    Node(int number, World world, Machine machine, Dice dice) {
         this.number = number;
         this.world = world;
+        this.machine = machine;
         this.dice = dice;
         address = Inet4Address.ofLiteral("198.51.100." + (number + 1));
         alias = Inet4Address.ofLiteral("203.0.113." + (number + 1));
-        machine = new Machine(world.time, dice.split());
-        devices.addAll(Device.draw(this, dice.split()));
     }
 
-    void start(Configuration configuration) {
-        if (dice.chance(0.15)) {
-            // The state folder has come from another machine.
-            stored = new Memory(dice.signedScale(10e-6, 400e-6), stored.lastTimeNanos());
-        }
+    void start(Configuration settings) {
+        configuration = settings;
         world.journal.note(this, "starts with " + stored);
-        world.journal.note(this, configuration);
-        daemon = new Daemon(this, configuration, stored);
+        world.journal.note(this, settings);
+        disturb();
+        daemon = new Daemon(this, stored);
+    }
+
+    void reload(Configuration settings) {
+        configuration = settings;
+        world.journal.note(this, "reloads: " + settings);
+        disturb();
+        requireNonNull(active()).reload();
+    }
+
+    /** The next process finds a state folder that was copied from a machine with this frequency. */
+    void copyStateFolder(double frequency) {
+        stored = new Memory(frequency, stored.lastTimeNanos());
     }
 
     /** Ends the process, and starts another after a while. */
@@ -56,13 +71,16 @@ final class Node implements Endpoint {
             return;
         }
         world.journal.note(this, (isKilled ? "is killed" : "stops") + (reboots ? ", and reboots" : ""));
+        disturb();
         stored = ended.stop(isKilled);
         daemon = null;
         world.time.after(downSeconds, () -> {
             if (reboots) {
                 machine.reboot();
+                stored = new Memory(stored.frequency(), stored.lastTimeNanos());
+                bind();
             }
-            start(ended.configuration());
+            start(configuration());
         });
     }
 
@@ -77,7 +95,7 @@ final class Node implements Endpoint {
     /** @param agentSeconds how long afterwards a guest agent puts the host's clock right; infinite for never */
     void pause(double seconds, double agentSeconds) {
         freeze("is paused", seconds, woken -> {
-            woken.paused(seconds);
+            woken.oracle.paused();
             if (Double.isFinite(agentSeconds)) {
                 world.time.after(agentSeconds, () -> stepHost(-machine.hostErrorNanos()));
             }
@@ -90,6 +108,7 @@ final class Node implements Endpoint {
             return;
         }
         world.journal.note(this, what + " for " + seconds + " s");
+        disturb();
         isFrozen = true;
         machine.stop();
         world.time.after(seconds, () -> {
@@ -113,11 +132,10 @@ final class Node implements Endpoint {
     }
 
     void stepHost(long nanos) {
-        Daemon running = active();
-        if (running != null) {
+        if (active() != null) {
             world.journal.note(this, "has its host's clock stepped by " + nanos + " ns");
+            disturb();
             machine.host().step(nanos);
-            running.hostStepped(nanos);
         }
     }
 
@@ -131,32 +149,67 @@ final class Node implements Endpoint {
     }
 
     private void runDeferred() {
+        disturb();
         deferred.forEach(task -> world.time.afterNanos(0, () -> execute(task)));
         deferred.clear();
     }
 
     void tick() {
-        if (daemon == null || isFrozen) {
-            return;
-        }
-        if (!daemon.check()) {
-            doubtedSeconds = world.time.seconds();
-        }
-        if (!isStalled) {
-            daemon.tick();
-        }
-    }
-
-    @Override
-    public void receive(InetAddress from, int fromSocket, InetAddress to, int socket, byte[] packet) {
         if (daemon != null && !isFrozen) {
-            daemon.receive(from, fromSocket, to, socket, packet, isStalled);
+            if (isStalled) {
+                disturb();
+            }
+            daemon.tick(isStalled);
         }
     }
 
     @Override
-    public boolean hasBeenHonestFor(double seconds) {
-        return daemon != null && daemon.isBound() && world.time.seconds() - doubtedSeconds > seconds;
+    public void receive(Datagram datagram) {
+        if (daemon != null && !isFrozen) {
+            daemon.receive(datagram, isStalled);
+        }
+    }
+
+    /** Something has changed that this gnomon may need time to recover from. */
+    void disturb() {
+        disturbedSeconds = world.time.seconds();
+        world.stir();
+    }
+
+    /** Something has changed around it. */
+    void disturbFromOutside() {
+        disturbedSeconds = world.time.seconds();
+    }
+
+    double disturbedSeconds() {
+        return disturbedSeconds;
+    }
+
+    void breach(String assumption) {
+        if (isBound()) {
+            excuse = assumption;
+            world.journal.note(this, "is excused: " + assumption);
+        }
+        breachSeconds = world.time.seconds();
+    }
+
+    String excuse() {
+        return excuse;
+    }
+
+    double breachSeconds() {
+        return breachSeconds;
+    }
+
+    void bind() {
+        if (!isBound()) {
+            world.journal.note(this, "is bound by its claim again");
+        }
+        breachSeconds = Double.NEGATIVE_INFINITY;
+    }
+
+    boolean isBound() {
+        return Double.isInfinite(breachSeconds);
     }
 
     /** The process, if there is one and it is running. */
@@ -165,12 +218,27 @@ final class Node implements Endpoint {
         return isFrozen || isStalled ? null : daemon;
     }
 
-    List<Device> devices() {
-        return devices;
+    /** What the world expects of it; null unless that is to be right. */
+    @Nullable
+    UseCheck use() {
+        Daemon running = active();
+        return running != null && running.oracle.use.isDue() ? running.oracle.use : null;
     }
 
-    int number() {
-        return number;
+    /** Whether it has been told to serve time that no source has checked. */
+    boolean hasDecree() {
+        return configuration != null
+                && configuration.policy().fallback().localStratum()
+                                + configuration.policy().fallback().orphanStratum()
+                        > 0;
+    }
+
+    Configuration configuration() {
+        return requireNonNull(configuration);
+    }
+
+    List<Device> devices() {
+        return devices;
     }
 
     @Override

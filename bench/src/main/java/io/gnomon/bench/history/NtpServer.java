@@ -7,34 +7,12 @@ import io.gnomon.core.wire.Mode;
 import io.gnomon.core.wire.Packet;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.core.wire.Timestamps;
-import io.netty.buffer.Unpooled;
 import java.net.InetAddress;
 import java.util.List;
-import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** Somebody else's server. */
 final class NtpServer implements Endpoint {
-    /** What it does about a leap second. */
-    enum LeapHabit {
-        ANNOUNCES(0, 0),
-        KEEPS_QUIET(0, 0),
-        SMEARS_FROM_NOON_TO_NOON(-43_200, 43_200),
-        SMEARS_BEFORE(-7200, 0),
-        SMEARS_AFTER(0, 62_500);
-
-        private final double fromSeconds;
-        private final double toSeconds;
-
-        LeapHabit(double fromSeconds, double toSeconds) {
-            this.fromSeconds = fromSeconds;
-            this.toSeconds = toSeconds;
-        }
-
-        boolean smears() {
-            return toSeconds > fromSeconds;
-        }
-    }
-
     /** Whether it gives time. */
     enum Service {
         ANSWERS,
@@ -43,125 +21,168 @@ final class NtpServer implements Endpoint {
         KISSES
     }
 
+    /**
+     * @param biasSeconds within its root distance, so no lie
+     * @param distanceSeconds the usual one-way delay to it
+     * @param upstream the server that it relays, lies and all; null if that is none in this world
+     */
+    record Traits(
+            int stratum,
+            double rootDelaySeconds,
+            double rootDispersionSeconds,
+            double biasSeconds,
+            double distanceSeconds,
+            LeapHabit habit,
+            @Nullable NtpServer upstream) {
+
+        static Traits draw(Dice dice, LeapHabit habit, List<NtpServer> others) {
+            NtpServer upstream = !others.isEmpty() && dice.chance(0.08) ? dice.oneOf(others) : null;
+            double distanceSeconds = dice.chance(0.3) ? dice.scale(20e-6, 500e-6) : dice.scale(2e-3, 0.15);
+            double delaySeconds = dice.scale(2e-4, 0.06);
+            double dispersionSeconds = dice.chance(0.3)
+                    ? 0
+                    : dice.chance(0.93) ? dice.scale(2e-5, 0.03) : dice.oneOf(List.of(0.1, 0.3, 0.9, 10.2));
+            double share = dice.between(-0.9, 0.9);
+            if (upstream != null && upstream.stratum() < 15) {
+                Traits above = upstream.traits;
+                return new Traits(
+                        above.stratum + 1,
+                        above.rootDelaySeconds + delaySeconds,
+                        above.rootDispersionSeconds + dispersionSeconds,
+                        above.biasSeconds + share * delaySeconds / 2,
+                        distanceSeconds,
+                        above.habit,
+                        upstream);
+            }
+            int stratum = dice.chance(0.97) ? dice.between(1, 3) : dice.between(4, 15);
+            double rootDelaySeconds = stratum == 1 ? 0 : delaySeconds;
+            double biasSeconds = share * (rootDelaySeconds / 2 + dispersionSeconds) * (dice.chance(0.5) ? 1 : 0.02);
+            return new Traits(stratum, rootDelaySeconds, dispersionSeconds, biasSeconds, distanceSeconds, habit, null);
+        }
+    }
+
+    /** In 198.18.0.0/15, where no machine of the world is. */
+    private static final int UNKNOWN_UPSTREAMS = 0xc612_0000;
+
     private final InetAddress address;
+    private final String name;
+    private final Traits traits;
+    private final World world;
     private final TrueTime time;
-    private final Network network;
-    private final int stratum;
-    private final double rootDistanceSeconds;
-
-    /** Within its root distance, so no lie. */
-    private final double biasSeconds;
-
-    private final double distanceSeconds;
-    private final LeapHabit habit;
+    private final int referenceId;
     private Lie lie = Lie.NONE;
-    private double liedUntilSeconds = Double.NEGATIVE_INFINITY;
     private Service service = Service.ANSWERS;
 
-    NtpServer(InetAddress address, LeapHabit habit, TrueTime time, Network network, Dice dice) {
+    NtpServer(InetAddress address, String name, Traits traits, World world) {
         this.address = address;
-        this.habit = habit;
-        this.time = time;
-        this.network = network;
-        stratum = dice.chance(0.95) ? dice.between(1, 3) : dice.between(4, 15);
-        rootDistanceSeconds = dice.chance(0.5)
-                ? 0
-                : dice.chance(0.8) ? dice.scale(1e-4, 0.03) : dice.oneOf(List.of(0.1, 0.9, 0.9, 10.2));
-        biasSeconds = rootDistanceSeconds * dice.between(-0.9, 0.9);
-        distanceSeconds = dice.chance(0.3) ? dice.scale(20e-6, 500e-6) : dice.scale(2e-3, 0.15);
+        this.name = name;
+        this.traits = traits;
+        this.world = world;
+        time = world.time;
+        if (traits.upstream() != null) {
+            referenceId = ReferenceId.ofAddress(traits.upstream().address);
+        } else {
+            referenceId = traits.stratum() == 1
+                    ? ReferenceId.ofText("GPS")
+                    : UNKNOWN_UPSTREAMS + world.servers().size();
+        }
     }
 
     @Override
-    public InetAddress address() {
-        return address;
-    }
-
-    @Override
-    public void receive(InetAddress from, int fromSocket, InetAddress to, int socket, byte[] bytes) {
-        Packet request = Packet.read(Unpooled.wrappedBuffer(bytes));
-        if (service == Service.SILENT || request.mode() == Mode.SERVER) {
+    public void receive(Datagram datagram) {
+        Packet request = datagram.packet();
+        if (service == Service.SILENT) {
             return;
         }
         boolean isKiss = service == Service.KISSES;
-        long stamp = Timestamps.fromUnixNanos(timeNanos());
+        long stamp = Timestamps.fromUnixNanos(
+                time.utcNanos() + secondsToNanos(traits.biasSeconds() + toldSeconds() + smearSeconds()));
         Packet reply = new Packet(
-                service != Service.ANSWERS
-                        ? Leap.UNSYNCHRONISED
-                        : habit == LeapHabit.ANNOUNCES ? time.indicator() : Leap.NONE,
+                service == Service.ANSWERS ? traits.habit().indicator(time) : Leap.UNSYNCHRONISED,
                 request.version(),
                 request.mode() == Mode.CLIENT ? Mode.SERVER : Mode.SYMMETRIC_PASSIVE,
-                isKiss ? 0 : stratum,
+                isKiss ? 0 : traits.stratum(),
                 request.poll(),
                 Node.PRECISION,
-                0,
-                rootDistanceSeconds,
-                isKiss ? ReferenceId.RATE : ReferenceId.ofText("SIM"),
+                traits.rootDelaySeconds(),
+                traits.rootDispersionSeconds(),
+                isKiss ? ReferenceId.RATE : referenceId,
                 stamp - (1L << Integer.SIZE),
                 request.transmitTime(),
                 stamp,
                 stamp);
-        network.send(address, 0, from, fromSocket, reply);
+        world.network.answer(datagram, reply);
     }
 
-    private long timeNanos() {
-        long errorNanos = secondsToNanos(biasSeconds + lie.at(time.seconds()));
-        if (!habit.smears() || time.leap().seconds() == 0) {
-            return time.utcNanos() + errorNanos;
-        }
-        double share = (time.secondsSinceLeap() - habit.fromSeconds) / (habit.toSeconds - habit.fromSeconds);
-        return time.continuousNanos()
-                - secondsToNanos(Math.clamp(share, 0, 1) * time.leap().seconds())
-                + errorNanos;
+    private double toldSeconds() {
+        return lie.at(time.seconds())
+                + (traits.upstream() == null ? 0 : traits.upstream().toldSeconds());
     }
 
-    @Override
-    public boolean hasBeenHonestFor(double seconds) {
-        return !lie.isTold() && time.seconds() - liedUntilSeconds > seconds;
+    /** Its smeared time minus UTC. */
+    double smearSeconds() {
+        return traits.habit().smearSeconds(time);
     }
 
     void tell(Lie newLie) {
-        liedUntilSeconds = lie.isTold() ? time.seconds() : liedUntilSeconds;
+        world.journal.note(this, newLie);
+        world.disturb();
         lie = newLie;
     }
 
     void set(Service newService) {
+        world.journal.note(this, newService);
+        world.disturb();
         service = newService;
     }
 
     boolean isLying() {
-        return lie.isTold();
+        return lie.isTold() || (traits.upstream() != null && traits.upstream().isLying());
+    }
+
+    /** Whether it is right, or wrong by a constant. One that hides a leap second may be anywhere within a second. */
+    boolean isSteady() {
+        return lie.isConstant()
+                && (traits.upstream() == null || traits.upstream().isSteady())
+                && !(traits.habit().hidesLeap() && time.leap().seconds() != 0 && time.isNearMidnight());
+    }
+
+    double lieSeconds() {
+        return Math.abs(toldSeconds());
     }
 
     Service service() {
         return service;
     }
 
-    LeapHabit habit() {
-        return habit;
+    int stratum() {
+        return traits.stratum();
     }
 
-    int stratum() {
-        return stratum;
+    double biasSeconds() {
+        return traits.biasSeconds();
     }
 
     double rootDistanceSeconds() {
-        return rootDistanceSeconds;
+        return traits.rootDelaySeconds() / 2 + traits.rootDispersionSeconds();
     }
 
-    /** The usual one-way delay to it. */
     double distanceSeconds() {
-        return distanceSeconds;
+        return traits.distanceSeconds();
     }
 
-    String describe() {
-        return String.format(
-                Locale.ROOT,
-                "stratum %d, %.6f s away, root distance %.4f s, off by %.4f s, %s",
-                stratum,
-                distanceSeconds,
-                rootDistanceSeconds,
-                biasSeconds,
-                habit);
+    @Nullable
+    NtpServer upstream() {
+        return traits.upstream();
+    }
+
+    String name() {
+        return name;
+    }
+
+    @Override
+    public InetAddress address() {
+        return address;
     }
 
     @Override

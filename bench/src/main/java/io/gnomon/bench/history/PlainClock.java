@@ -24,20 +24,27 @@ final class PlainClock implements Device {
     private final double latencySeconds;
     private final boolean announcesLeap;
     private @Nullable SourceFeed feed;
+    private @Nullable Oracle oracle;
     private Lie lie = Lie.NONE;
-    private double liedUntilSeconds = Double.NEGATIVE_INFINITY;
     private int outages;
     private int untilSample;
 
-    PlainClock(String name, Node node, Dice dice) {
+    /** @param latencySeconds 0, or how late its sentences come */
+    PlainClock(
+            String name,
+            Node node,
+            SourceRole role,
+            int spacingSeconds,
+            double boundSeconds,
+            double latencySeconds,
+            Dice dice) {
         this.name = name;
         this.node = node;
+        this.role = role;
+        this.spacingSeconds = spacingSeconds;
+        this.boundSeconds = boundSeconds;
+        this.latencySeconds = latencySeconds;
         this.dice = dice;
-        role = dice.chance(0.35) ? SourceRole.PULSE : SourceRole.REFERENCE_CLOCK;
-        spacingSeconds = dice.oneOf(List.of(60, 64, 128, 300));
-        boolean isSentences = role != SourceRole.PULSE && dice.chance(0.25);
-        boundSeconds = isSentences ? 0.002 : dice.scale(1e-6, 0.02);
-        latencySeconds = isSentences ? dice.between(0.0, 0.95) : 0;
         biasSeconds = boundSeconds * dice.between(-0.5, 0.5);
         announcesLeap = dice.chance(0.3);
         node.world.journal.detail(
@@ -46,20 +53,31 @@ final class PlainClock implements Device {
                         + latencySeconds + " s");
     }
 
+    static PlainClock draw(String name, Node node, Dice dice) {
+        SourceRole role = dice.chance(0.35) ? SourceRole.PULSE : SourceRole.REFERENCE_CLOCK;
+        int spacingSeconds = dice.oneOf(List.of(16, 60, 64, 128));
+        return role != SourceRole.PULSE && dice.chance(0.25)
+                ? new PlainClock(name, node, role, spacingSeconds, 0.002, dice.between(0.0, 0.95), dice)
+                : new PlainClock(name, node, role, spacingSeconds, dice.scale(1e-6, 0.02), 0, dice);
+    }
+
     @Override
-    public void open(SourceRegistry registry) {
+    public void open(SourceRegistry registry, Oracle newOracle) {
         feed = registry.register(name, name, role, SourceOptions.polling(0, 4));
+        oracle = newOracle;
     }
 
     @Override
     public void tick() {
-        if (feed == null || --untilSample > 0) {
+        if (feed == null || oracle == null || --untilSample > 0) {
             return;
         }
         untilSample = spacingSeconds;
         TrueTime time = node.world.time;
         long now = node.machine.localNanos();
+        Testimony testimony = oracle.ledger.of(this, false);
         if (outages > 0) {
+            testimony.withdraw();
             feed.withdraw(now);
             return;
         }
@@ -67,6 +85,12 @@ final class PlainClock implements Device {
                 + biasSeconds
                 + boundSeconds * dice.between(-0.5, 0.5)
                 - (latencySeconds == 0 ? 0 : latencySeconds + dice.between(0.0, 0.04));
+        double maxLatencySeconds = latencySeconds == 0 ? 0 : 1 - boundSeconds;
+        // A pulse says only when a second starts, so whole seconds are no error in it.
+        double shownSeconds = votes() ? errorSeconds : Math.IEEEremainder(errorSeconds, 1);
+        boolean isRight = shownSeconds <= boundSeconds && -shownSeconds <= boundSeconds + maxLatencySeconds;
+        testimony.leap = announcesLeap ? time.indicator() : Leap.NONE;
+        testimony.add(new Statement(time.seconds(), isRight, shownSeconds, boundSeconds, farSeconds()));
         feed.offer(
                 new Sample(
                         now,
@@ -76,16 +100,19 @@ final class PlainClock implements Device {
                         0,
                         0,
                         0,
-                        announcesLeap ? time.indicator() : Leap.NONE,
+                        testimony.leap,
                         ReferenceId.ofText("SIM"),
                         0,
-                        latencySeconds == 0 ? 0 : 1 - boundSeconds),
+                        maxLatencySeconds),
                 now);
+        oracle.sampled(testimony);
     }
 
     @Override
     public void fail(double seconds) {
         TrueTime time = node.world.time;
+        node.disturb();
+        time.after(seconds, node::disturb);
         if (dice.chance(0.5)) {
             node.world.journal.note(node, name + " loses its fix for " + seconds + " s");
             outages++;
@@ -94,15 +121,12 @@ final class PlainClock implements Device {
         }
         lie = Lie.draw(dice, time.seconds());
         node.world.journal.note(node, name + " is " + lie + ", for " + seconds + " s");
-        time.after(seconds, () -> {
-            lie = Lie.NONE;
-            liedUntilSeconds = time.seconds();
-        });
+        time.after(seconds, () -> lie = Lie.NONE);
     }
 
     @Override
     public boolean isHonest() {
-        return !lie.isTold() && node.world.time.seconds() > liedUntilSeconds;
+        return !lie.isTold();
     }
 
     @Override
@@ -120,9 +144,14 @@ final class PlainClock implements Device {
         return spacingSeconds;
     }
 
-    /** gnomon allows four times the change from one sample to the next, if that is more than the stated bound. */
+    /** Its samples scatter as widely as their bound, and the manual lets scatter widen a bound. */
     @Override
-    public double boundSeconds() {
-        return latencySeconds == 0 ? 2 * boundSeconds : 0.6;
+    public double farSeconds() {
+        return latencySeconds == 0 ? 4 * boundSeconds : 1.1;
+    }
+
+    @Override
+    public String toString() {
+        return name;
     }
 }

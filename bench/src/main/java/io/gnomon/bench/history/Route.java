@@ -16,11 +16,19 @@ final class Route {
         change();
     }
 
+    static Route even(double distanceSeconds, Dice dice) {
+        Route route = new Route(distanceSeconds, dice);
+        route.floorSeconds = distanceSeconds;
+        route.queueSeconds = distanceSeconds / 20;
+        route.loss = 0;
+        return route;
+    }
+
     /** The other direction is drawn apart, so any asymmetry up to total can come about. */
     void change() {
         floorSeconds = distanceSeconds * (dice.chance(0.6) ? 1 : dice.between(0.0, 2));
         queueSeconds = dice.chance(0.1) ? 0 : distanceSeconds * dice.scale(0.005, 0.3);
-        loss = dice.chance(0.7) ? 0 : dice.scale(0.005, 0.15);
+        loss = dice.chance(0.8) ? 0 : dice.scale(0.002, 0.15);
     }
 
     /** Negative if the packet is lost. */
@@ -30,7 +38,12 @@ final class Route {
                 : floorSeconds + queueSeconds * Math.min(MOST_QUEUES, dice.random.nextExponential());
     }
 
-    double longestDelaySeconds() {
-        return floorSeconds + queueSeconds * MOST_QUEUES;
+    double floorSeconds() {
+        return floorSeconds;
+    }
+
+    /** One packet in twenty takes longer. */
+    double longDelaySeconds() {
+        return floorSeconds + 3 * queueSeconds;
     }
 }

@@ -1,26 +1,28 @@
 package io.gnomon.bench.history;
 
 /**
- * How long a history is.
+ * How long a history is, and when its incidents come.
  *
- * @param troubledSeconds when the last incident is over, but for those that are for good
- * @param leastRuns of incidents
+ * @param firstSeconds no incident comes earlier
+ * @param lastSeconds when the last incident is over, but for the few that are for good
+ * @param runs of incidents
  */
-record Span(int seconds, double troubledSeconds, int leastRuns) {
-    /** Longer than recovery and its grace at the default polls. */
-    private static final int LIVENESS_SECONDS = 36_000;
+record Span(int seconds, double firstSeconds, double lastSeconds, int runs) {
+    /** An hour to recover in, eight for the claim to bind again, and some in which to check it. */
+    private static final int LONG_CALM_SECONDS = 38_000;
 
-    private static final int AFTERMATH_SECONDS = 3000;
-
-    static Span ofDays(int days, Dice dice) {
-        int seconds = days * TrueTime.DAY_SECONDS;
-        return new Span(seconds, seconds * dice.between(0.3, 0.7), 0);
+    /** A healthy start, some trouble, and a few sound hours. One in twenty has a day of trouble, or a long calm. */
+    static Span usual(Dice dice) {
+        double firstSeconds = dice.chance(0.3) ? 0 : dice.between(0.0, 9000);
+        double lastSeconds =
+                firstSeconds + (dice.chance(0.03) ? dice.between(15_000.0, 80_000) : dice.scale(500, 9000));
+        double calmSeconds = dice.chance(0.05) ? LONG_CALM_SECONDS : dice.between(7000.0, 13_000);
+        return new Span((int) (lastSeconds + calmSeconds), firstSeconds, lastSeconds, dice.between(0, 3));
     }
 
-    /** As many incidents as in a bad day, within a few hours. One in eight goes on long enough to check liveness. */
+    /** As many incidents as in a bad day within a few hours, and then just long enough to see the recovery. */
     static Span dense(Dice dice) {
-        double troubledSeconds = dice.scale(2000, 25_000);
-        int calmSeconds = dice.chance(0.125) ? LIVENESS_SECONDS : AFTERMATH_SECONDS;
-        return new Span((int) troubledSeconds + calmSeconds, troubledSeconds, 2);
+        double lastSeconds = dice.scale(2000, 20_000);
+        return new Span((int) lastSeconds + 4500, 0, lastSeconds, dice.between(2, 6));
     }
 }

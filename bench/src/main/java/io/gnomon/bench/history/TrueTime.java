@@ -25,22 +25,34 @@ final class TrueTime {
 
     private final PriorityQueue<Event> queue = new PriorityQueue<>();
     private final long startNanos;
+    private final long midnightNanos;
+    private final boolean endsMonth;
+    private final boolean endsHalfYear;
     private final LeapSecond leap;
     private long elapsedNanos;
     private long scheduled;
 
-    /** An ordinary day, the end of an NTP era, or the end of a half year with or without a leap second. */
-    TrueTime(Dice dice, int horizonSeconds) {
-        long beforeNanos = secondsToNanos(dice.between(-0.1, 1.2) * horizonSeconds);
-        if (dice.chance(0.25)) {
-            long midnightNanos = nanosOf(dice.oneOf(List.of("2027-07-01T00:00:00Z", "2036-01-01T00:00:00Z")));
-            int seconds = dice.oneOf(List.of(1, 1, 1, -1, 0));
-            leap = seconds == 0 ? LeapSecond.NONE : new LeapSecond(midnightNanos, seconds);
-            startNanos = midnightNanos - beforeNanos;
-        } else {
-            leap = LeapSecond.NONE;
-            startNanos = nanosOf(dice.chance(0.15) ? "2036-02-07T06:28:16Z" : "2027-03-10T00:00:00Z") - beforeNanos;
+    /**
+     * @param midnight in UTC, as {@code 2027-07-01T00:00:00Z}
+     * @param leapSeconds 1 if a second is inserted before it, -1 if one is deleted, and 0 if neither
+     * @param beforeSeconds how long before it the history starts
+     */
+    TrueTime(String midnight, int leapSeconds, double beforeSeconds) {
+        midnightNanos = nanosOf(midnight);
+        startNanos = midnightNanos - secondsToNanos(beforeSeconds);
+        leap = leapSeconds == 0 ? LeapSecond.NONE : new LeapSecond(midnightNanos, leapSeconds);
+        endsMonth = midnight.contains("-01T00");
+        endsHalfYear = midnight.contains("-01-01T00") || midnight.contains("-07-01T00");
+    }
+
+    /** An ordinary day, the end of an NTP era, or the end of June, December or March with or without a leap second. */
+    static TrueTime draw(Dice dice, int horizonSeconds) {
+        double beforeSeconds = dice.between(-0.1, 1) * horizonSeconds;
+        if (dice.chance(0.2)) {
+            String day = dice.chance(0.15) ? "2027-04-01" : dice.oneOf(List.of("2027-07-01", "2036-01-01"));
+            return new TrueTime(day + "T00:00:00Z", dice.oneOf(List.of(1, 1, -1, 0, 0, 0)), beforeSeconds);
         }
+        return new TrueTime(dice.chance(0.15) ? "2036-02-07T06:28:16Z" : "2027-03-10T00:00:00Z", 0, beforeSeconds);
     }
 
     private static long nanosOf(String instant) {
@@ -72,11 +84,25 @@ final class TrueTime {
         return leap.indicator(continuousNanos());
     }
 
-    /** Negative before the leap second, and minus infinity if there is none. */
-    double secondsSinceLeap() {
-        return leap.seconds() == 0
-                ? Double.NEGATIVE_INFINITY
-                : nanosToSeconds(continuousNanos() - leap.midnightNanos());
+    /** Since the end of the month: negative before it, and minus infinity if none is near. */
+    double secondsSinceMidnight() {
+        return endsMonth ? nanosToSeconds(continuousNanos() - midnightNanos) : Double.NEGATIVE_INFINITY;
+    }
+
+    /** Whether the end of a month is less than a day away. */
+    boolean isNearMidnight() {
+        return Math.abs(secondsSinceMidnight()) < DAY_SECONDS;
+    }
+
+    boolean endsHalfYear() {
+        return endsHalfYear;
+    }
+
+    /** A reading minus UTC. Within two seconds of a leap second it can stand for two instants, and the nearer counts. */
+    double errorSeconds(long timeNanos) {
+        double errorSeconds = nanosToSeconds(timeNanos - utcNanos());
+        boolean isAmbiguous = leap.seconds() != 0 && Math.abs(secondsSinceMidnight()) < 2 + Math.abs(errorSeconds);
+        return isAmbiguous && Math.abs(errorSeconds) > 0.5 ? errorSeconds - Math.signum(errorSeconds) : errorSeconds;
     }
 
     void after(double seconds, Runnable action) {

@@ -6,6 +6,8 @@ import java.util.Locale;
 
 /** A check has failed. It ends the history. */
 final class Violation extends RuntimeException {
+    static final String SAFETY = "safety";
+
     /** @param check the name of the rule, such as "safety" */
     @FormatMethod
     Violation(String check, Node node, @FormatString String format, Object... arguments) {

@@ -1,57 +1,40 @@
 package io.gnomon.bench.history;
 
-import io.gnomon.bench.history.NtpServer.LeapHabit;
+import static io.gnomon.core.Units.NANOS_PER_SECOND;
+
 import io.gnomon.core.clock.LeapSecond;
 import io.gnomon.core.leap.LeapTable;
-import io.gnomon.core.upstream.SourceSpec;
 import io.gnomon.testkit.LeapSecondsList;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.text.ParseException;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Everything that exists in one history. */
+/** Everything that exists in one history. A {@link Deployment} fills it by chance, and a scenario by hand. */
 final class World {
-    private static final List<Integer> GROUP_SIZES = List.of(2, 2, 2, 2, 3, 3, 3, 4, 5);
-    private static final List<String> POOLS = List.of("0.pool.test", "1.pool.test");
-
     final TrueTime time;
     final Journal journal;
     final Network network;
     final LeapTable leapTable;
     final Tally tally = new Tally();
 
+    private final Dice dice;
     private final List<NtpServer> servers = new ArrayList<>();
-    private final List<String> serverNames = new ArrayList<>();
     private final List<Node> nodes = new ArrayList<>();
-    private final int orphanStratum;
-    private final int usualMinPoll;
-    private final int peerings;
-    private double disturbedUntilSeconds;
+    private double stirredSeconds;
 
-    /** @param horizonSeconds about how long after the start a leap second or the end of an era may come */
-    World(Dice dice, int horizonSeconds, @Nullable Consumer<String> trace) {
-        time = new TrueTime(dice, horizonSeconds);
+    /** @param trace takes a line for everything that happens; null for none */
+    World(TrueTime time, Dice dice, @Nullable Consumer<String> trace) {
+        this.time = time;
+        this.dice = dice;
         journal = new Journal(time, trace);
-        network = new Network(time, dice.split());
+        network = new Network(time, dice.split(), this::disturb);
         leapTable = tableOf(time.leap());
         journal.note("world", time);
-        addServers(dice);
-        int count = dice.chance(0.8) ? 1 : dice.oneOf(GROUP_SIZES);
-        orphanStratum = dice.chance(count > 1 ? 0.5 : 0.03) ? dice.between(3, 14) : 0;
-        usualMinPoll = dice.oneOf(List.of(SourceSpec.DEFAULT_MIN_POLL, 8, 9));
-        peerings = dice.chance(0.3) ? dice.random.nextInt() : 0;
-        for (int number = 0; number < count; number++) {
-            Node node = new Node(number, this, dice.split());
-            nodes.add(node);
-            network.attach(node.address(), node);
-            network.attach(node.alias(), node);
-        }
     }
 
     /** It runs beyond the end of any history. */
@@ -66,67 +49,63 @@ final class World {
         }
     }
 
-    private void addServers(Dice dice) {
-        List<LeapHabit> habits = List.of(LeapHabit.values());
-        LeapHabit common = dice.chance(0.6) ? LeapHabit.ANNOUNCES : dice.oneOf(habits);
-        for (int number = dice.between(4, 14); number > 0; number--) {
-            LeapHabit habit = dice.chance(0.9) ? common : dice.oneOf(habits);
-            NtpServer server = new NtpServer(Inet4Address.ofLiteral("192.0.2." + number), habit, time, network, dice);
-            servers.add(server);
-            network.attach(server.address(), server);
-            serverNames.add("ntp" + number + ".test");
-            network.publish(serverNames.getLast(), List.of(server.address()));
-            journal.detail(server, server.describe());
+    NtpServer addServer(NtpServer.Traits traits) {
+        InetAddress address = Inet4Address.ofLiteral("192.0.2." + (servers.size() + 1));
+        NtpServer server = new NtpServer(address, "ntp" + (servers.size() + 1) + ".test", traits, this);
+        servers.add(server);
+        network.attach(address, server);
+        network.publish(server.name(), List.of(address));
+        journal.detail(server, traits);
+        return server;
+    }
+
+    /**
+     * @param frequencyError how fast its counter runs, in seconds per second
+     * @param stability how far that varies
+     */
+    Node addNode(double frequencyError, double stability) {
+        Node node =
+                new Node(nodes.size(), this, new Machine(time, frequencyError, stability, dice.split()), dice.split());
+        nodes.add(node);
+        network.attach(node.address(), node);
+        network.attach(node.alias(), node);
+        journal.detail(node, "has a counter that is off by " + frequencyError + " and varies by " + stability);
+        return node;
+    }
+
+    /** @throws Violation at the first check that fails */
+    void runUntil(long lastSecond) {
+        for (long second = time.elapsedNanos() / NANOS_PER_SECOND + 1; second <= lastSecond; second++) {
+            time.advanceTo(second * NANOS_PER_SECOND);
+            for (int i = 0; i < nodes.size(); i++) {
+                nodes.get(i).tick();
+            }
         }
-        POOLS.forEach(pool -> renewPool(pool, dice));
     }
 
-    void renewPool(String pool, Dice dice) {
-        List<InetAddress> addresses =
-                new ArrayList<>(servers.stream().map(NtpServer::address).toList());
-        Collections.shuffle(addresses, dice.random);
-        network.publish(pool, List.copyOf(addresses.subList(0, dice.between(2, Math.min(8, addresses.size())))));
-        journal.detail(pool, network.addressesOf(pool));
+    /** Something has changed that any gnomon may need time to recover from. */
+    void disturb() {
+        nodes.forEach(Node::disturbFromOutside);
     }
 
-    /** Something has changed that gnomon may need time to recover from. */
-    void disturb(double forSeconds) {
-        disturbedUntilSeconds = Math.max(disturbedUntilSeconds, time.seconds() + forSeconds);
+    /** A real source has given time, or a machine has had an incident. Either ends a plain holdover. */
+    void stir() {
+        stirredSeconds = time.seconds();
     }
 
-    /** How long it has been left alone; negative during an incident. */
-    double calmSeconds() {
-        return time.seconds() - disturbedUntilSeconds;
+    double stirredSeconds() {
+        return stirredSeconds;
+    }
+
+    boolean hasDecrees() {
+        return nodes.stream().anyMatch(Node::hasDecree);
     }
 
     List<NtpServer> servers() {
         return servers;
     }
 
-    List<String> serverNames() {
-        return serverNames;
-    }
-
-    List<String> pools() {
-        return POOLS;
-    }
-
     List<Node> nodes() {
         return nodes;
-    }
-
-    /** The min-poll of most sources here. */
-    int usualMinPoll() {
-        return usualMinPoll;
-    }
-
-    /** 0 if the gnomons are no orphan group. */
-    int orphanStratum() {
-        return orphanStratum;
-    }
-
-    /** Whether these two would use symmetric mode with each other. */
-    boolean arePeers(Node one, Node other) {
-        return ((peerings >>> ((one.number() + 1) * (other.number() + 1))) & 1) != 0;
     }
 }

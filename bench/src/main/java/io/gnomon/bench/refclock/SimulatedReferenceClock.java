@@ -125,9 +125,8 @@ public final class SimulatedReferenceClock {
         return lastSecond >= dishonestUntilSecond;
     }
 
-    /** Whether it is honest and has no fault. After a fault or a boot, gnomon may still wait 13 minutes for it. */
-    public boolean isSound() {
-        return isHonest() && faults.isEmpty();
+    public boolean hasFault() {
+        return !faults.isEmpty();
     }
 
     public ClockKind kind() {
@@ -143,7 +142,8 @@ public final class SimulatedReferenceClock {
                 && !(has(ClockFault.COLD_START) && lastSecond - coldStartSecond <= SECONDS_WITHOUT_FIX);
     }
 
-    private boolean isAhead() {
+    /** Whether it names a wrong second, after a cold start. */
+    public boolean isAhead() {
         return has(ClockFault.COLD_START) && lastSecond - coldStartSecond <= ALMANAC_SECONDS;
     }
 
