@@ -33,7 +33,7 @@ public final class Histories implements Callable<Integer> {
     @Option(names = "--unusual", description = "As --dense, with each rare setting and incident three times as likely.")
     private boolean isUnusual;
 
-    @Option(names = "--stop", description = "Stop at the first failure.")
+    @Option(names = "--stop", description = "Run the seeds in order, and stop at the first failure.")
     private boolean stops;
 
     @SuppressWarnings("unused")
@@ -53,7 +53,7 @@ public final class Histories implements Callable<Integer> {
     public Integer call() {
         Draw draw = isUnusual ? Draw.UNUSUAL : isDense ? Draw.DENSE : Draw.USUAL;
         LongStream seeds = LongStream.range(first, first + count);
-        boolean _ = (traces ? seeds : seeds.parallel())
+        boolean _ = (traces || stops ? seeds : seeds.parallel())
                 .mapToObj(seed -> History.run(seed, draw, traces ? System.out::println : null))
                 .anyMatch(history -> !record(history) && stops);
         System.out.println(tally);
