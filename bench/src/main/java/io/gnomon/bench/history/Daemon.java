@@ -19,7 +19,7 @@ import java.util.List;
 
 /** One gnomon process: the shipped parts, wired as the server wires them. It shows the oracle what can be seen. */
 final class Daemon {
-    private static final int STATUS_SECONDS = 600;
+    private static final int STATUS_SECONDS = 120;
 
     final Oracle oracle;
 

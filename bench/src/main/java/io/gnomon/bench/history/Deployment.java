@@ -105,7 +105,7 @@ final class Deployment {
     private List<SourceSpec> sources(Node node) {
         List<Node> nodes = world.nodes();
         List<SourceSpec> sources = new ArrayList<>();
-        if (!dice.chance(nodes.size() > 1 || !node.devices().isEmpty() ? 0.15 : 0.01)) {
+        if (!dice.chance(nodes.size() > 1 || !node.devices().isEmpty() ? 0.08 : 0.005)) {
             sources.addAll(sharedUpstreams.isEmpty() ? upstreams(isUsual(node)) : sharedUpstreams);
         }
         for (Node other : nodes) {

@@ -32,6 +32,7 @@ final class Ledger {
     private List<SourceSpec> sources = List.of();
     private int losses;
     private boolean wasKissed;
+ private boolean hasNews;
 
     Ledger(Node node) {
         this.node = node;
@@ -51,7 +52,14 @@ final class Ledger {
         return wasKissed;
     }
 
-    void configure(List<SourceSpec> next) {
+    /** Whether a wrong sample has come since the last call. */
+boolean takeNews() {
+ boolean had = hasNews;
+ hasNews = false;
+ return had;
+}
+
+void configure(List<SourceSpec> next) {
         sources = next;
         testimonies.values().forEach(this::findEntries);
         testimonies.values().removeIf(testimony -> testimony.clock instanceof Endpoint && testimony.entries.isEmpty());
@@ -129,10 +137,11 @@ final class Ledger {
         testimony.referenceId = packet.referenceId();
         testimony.leap = packet.leap();
         testimony.add(judge(testimony, sender, datagram, packet));
-        return testimony;
-    }
+        hasNews |= !testimony.latest().isRight();
+ return testimony;
+ }
 
-    /** A server that is 3 ms ahead and states 1 ms is still right if its reply takes 2 ms: the round trip covers it. */
+ /** A server that is 3 ms ahead and states 1 ms is still right if its reply takes 2 ms: the round trip covers it. */
     private Statement judge(Testimony testimony, Endpoint sender, Datagram datagram, Packet packet) {
         Configuration configuration = node.configuration();
         double errorSeconds =

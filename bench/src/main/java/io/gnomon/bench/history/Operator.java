@@ -5,7 +5,7 @@ import io.gnomon.core.upstream.SourceSpec;
 
 /** Runs {@code gnomon step} only where the settings ask for a person: beyond max-step from time that was confirmed. */
 final class Operator {
-    private static final double RESPONSE_SECONDS = 1800;
+    private static final double RESPONSE_SECONDS = 600;
 
     private final Node node;
     private final Ledger ledger;

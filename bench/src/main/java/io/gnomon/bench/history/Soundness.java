@@ -237,7 +237,18 @@ final class Soundness {
     private double farSeconds(NtpServer server) {
         return Math.abs(server.biasSeconds())
                 + server.rootDistanceSeconds()
-                + network.longestDelaySeconds(node, server);
+                + network.longestDelaySeconds(node, server) + (mayBeTakenToSmear(server) ? 1 : 0);
+    }
+
+    /** For a day after a leap second, nothing shows that a server does not smear it unless it was heard before it. */
+    private boolean mayBeTakenToSmear(NtpServer server) {
+        TrueTime time = node.world.time;
+        double midnightSeconds = time.seconds() - time.secondsSinceMidnight();
+        return time.leap().seconds() != 0
+                && time.secondsSinceMidnight() > 0
+                && time.isNearMidnight()
+                && (node.disturbedSeconds() > midnightSeconds + 60
+                        || ledger.testimonies().stream().noneMatch(other -> other.clock.equals(server) && other.firstSeconds < midnightSeconds));
     }
 
     /**

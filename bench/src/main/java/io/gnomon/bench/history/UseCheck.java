@@ -7,6 +7,9 @@ import org.jspecify.annotations.Nullable;
 final class UseCheck {
     private static final int REVIEW_SECONDS = 60;
 
+/** Soundness is dear to judge, and changes only with an incident or a wrong sample, or slowly with the date. */
+private static final int JUDGEMENT_SECONDS = 300;
+
     /** The claim's figure for how long a bent rate can linger. */
     private static final double FORGETTING_SECONDS = 8 * 3600;
 
@@ -24,7 +27,8 @@ final class UseCheck {
     private final double startSeconds;
     private @Nullable Yardstick yardstick;
     private double reviewedSeconds = Double.NEGATIVE_INFINITY;
-    private double soundSinceSeconds;
+    private double judgedSeconds;
+private double soundSinceSeconds;
     private boolean isDue;
     private boolean hasBeenChecked;
     private int steps;
@@ -94,12 +98,16 @@ wrongSeconds = tally(wrongSeconds, !reading.isRight());
     private void review(double now) {
         boolean wasDue = isDue;
         isDue = false;
-        reviewedSeconds = now;
-        yardstick = Soundness.judge(node, ledger);
-        double maxDistanceSeconds = node.configuration().policy().maxDistanceSeconds();
+        boolean hasChanged = node.disturbedSeconds() >= reviewedSeconds || ledger.takeNews();
+ reviewedSeconds = now;
+        if (hasChanged || now - judgedSeconds >= JUDGEMENT_SECONDS) {
+ judgedSeconds = now;
+ yardstick = Soundness.judge(node, ledger);
+}
+        
         if (yardstick == null
-                || yardstick.boundSeconds(yardstick.recoverySeconds(), 2 * yardstick.longestPollSeconds()) >= maxDistanceSeconds
-                || (wasDue && ledger.missedPolls() > MOST_MISSED_POLLS)) {
+                || !yardstick.fitsSettings()
+|| (wasDue && ledger.missedPolls() > MOST_MISSED_POLLS)) {
             yardstick = null;
             soundSinceSeconds = now + REVIEW_SECONDS;
         } else {
@@ -110,7 +118,7 @@ wrongSeconds = tally(wrongSeconds, !reading.isRight());
             pollSeconds = Math.max(yardstick.longestPollSeconds(), REVIEW_SECONDS);
             if (soundSeconds >= waitSeconds) {
                 setLimits(yardstick, soundSeconds, now);
-                isDue = boundSeconds < maxDistanceSeconds;
+                isDue = true;
             }
             if (Math.min(soundSeconds, now - node.breachSeconds()) > FORGETTING_SECONDS + yardstick.recoverySeconds()) {
                 node.bind();

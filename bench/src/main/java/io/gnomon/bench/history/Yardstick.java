@@ -59,6 +59,19 @@ record Yardstick(
         return policy.discipline() == DisciplineKind.RFC_5905 ? LOOP_SECONDS : ROUNDING_SECONDS;
     }
 
+    /**
+     * Whether the settings leave room for checked time. The bound must fit max-distance if gnomon polls as often as it
+     * may. And a step-threshold within the bound asks for steps, which must then not end in leap 3.
+     */
+    boolean fitsSettings() {
+        Policy.Steps steps = policy.steps();
+        double widestSeconds = boundSeconds(recoverySeconds(), longestPollSeconds);
+        boolean canStep = steps.limitSeconds() > widestSeconds
+                && policy.maxHoldoverSeconds() > steps.persistSeconds() + Testimony.EIGHT * shortestPollSeconds;
+        return boundSeconds(recoverySeconds(), 2 * shortestPollSeconds) < policy.maxDistanceSeconds()
+                && (canStep || steps.thresholdSeconds() > policy.stability() * longestPollSeconds + 2 * farSeconds);
+    }
+
     /** An hour, and what the settings ask for beyond the defaults that the manual gives. */
     double recoverySeconds() {
         return 3600
