@@ -1,15 +1,21 @@
 package io.gnomon.server;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaAccess;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import io.gnomon.core.clock.ClockSnapshot;
+import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.discipline.Interval;
 import java.lang.foreign.Linker;
 import java.lang.foreign.SymbolLookup;
 import org.junit.jupiter.api.Test;
@@ -87,6 +93,38 @@ class ArchitectureTest {
                         "it reads the world",
                         access -> access.getTarget().getFullName().matches(IMPURE_CALLS)))
                 .check(PRODUCT);
+    }
+
+    @Test
+    void theProofKnowsNoPolicy() {
+        classes()
+                .that()
+                .resideInAPackage("io.gnomon.core.proof")
+                .should()
+                .onlyDependOnClassesThat(resideInAnyPackage(
+                                "io.gnomon.core",
+                                "io.gnomon.core.proof",
+                                "io.gnomon.core.clock",
+                                "java..",
+                                "org.jspecify..",
+                                "")
+                        .or(belongToAnyOf(Interval.class)))
+                .andShould()
+                .haveOnlyFinalFields()
+                .check(PRODUCT);
+    }
+
+    /** A snapshot is checked by its state, so whoever makes snapshots elsewhere may not name such a state. */
+    @Test
+    void theProofAloneMakesACheckedSnapshot() {
+        assertThat(PRODUCT.get(ClockSnapshot.class).getConstructorCallsToSelf())
+                .map(call -> call.getOrigin())
+                .filteredOn(maker -> maker.getOwner().getFieldAccessesFromSelf().stream()
+                        .anyMatch(access -> access.getTargetOwner().isEquivalentTo(ClockState.class)
+                                && ClockState.valueOf(access.getName()).isChecked()))
+                .map(maker -> maker.getOwner().getSimpleName())
+                .as("WarmUp's is never published")
+                .containsOnly("CheckedSnapshots", "WarmUp");
     }
 
     @Test

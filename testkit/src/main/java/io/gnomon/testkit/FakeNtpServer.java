@@ -19,10 +19,12 @@ public final class FakeNtpServer implements AutoCloseable {
     private static final int HEADER_LENGTH = 48;
     private static final long UNIX_EPOCH_SECONDS = 2_208_988_800L;
 
+    private final Instant start = Instant.now();
     private final DatagramSocket socket;
     private final List<Request> requests = new CopyOnWriteArrayList<>();
 
     private volatile Duration offset = Duration.ZERO;
+    private volatile double drift;
     private volatile int stratum = 1;
     private volatile int leap;
     private volatile int referenceId = code("FAKE");
@@ -65,6 +67,17 @@ public final class FakeNtpServer implements AutoCloseable {
     public FakeNtpServer offset(Duration offset) {
         this.offset = offset;
         return this;
+    }
+
+    /** Seconds that it has gained on the host in each second since its start. Set it before anyone asks. */
+    public FakeNtpServer drift(double drift) {
+        this.drift = drift;
+        return this;
+    }
+
+    /** The served time minus the host's at this instant. */
+    public Duration offsetAt(Instant hostTime) {
+        return offset.plusNanos(Math.round(Duration.between(start, hostTime).toNanos() * drift));
     }
 
     public FakeNtpServer stratum(int stratum) {
@@ -121,7 +134,7 @@ public final class FakeNtpServer implements AutoCloseable {
         if (isSilent || request.limit() < HEADER_LENGTH || (request.get(0) & 7) != 3) {
             return;
         }
-        Duration shift = offset;
+        Duration shift = offsetAt(arrival);
         ByteBuffer reply = ByteBuffer.allocate(HEADER_LENGTH)
                 .put((byte) (leap << 6 | (request.get(0) & 0x38) | 4))
                 .put((byte) stratum)

@@ -115,7 +115,7 @@ final class ClockStateMachine {
         if (last != null && state().isChecked()) {
             double spareSeconds = policy.maxDistanceSeconds() - decided.rootDistanceSeconds(now);
             seconds = Math.min(seconds, spareSeconds / decided.lineage().dispersionRate());
-            if (state() == ClockState.HOLDOVER) {
+            if (update.peer() == null) {
                 seconds = Math.min(seconds, policy.maxHoldoverSeconds() - last.ageSeconds(now));
             }
         }

@@ -257,7 +257,13 @@ public final class Timekeeper implements SourceRegistry {
         }
         Following following = process.steer(now, hostOffset.nanos() + leaps.shiftNanos(), snapshot, isStepForced);
         if (update.lastSync() != null || prover.proof().at(now) != null) {
+            long servedNanos = now + clock.offsetNanos(now);
+            long utcNanos = leaps.utcNanos(servedNanos);
             leapWatch.update(dateNanos(now), process.speakers());
+            if (leaps.utcNanos(servedNanos) != utcNanos) {
+                // A leap second lies between the served date and the proved one, and must not move the served time.
+                clock.skip(now, utcNanos - leaps.utcNanos(servedNanos));
+            }
         }
         states.decide(following, circumstance(), prover.proof(), process.policy(), now);
         if (states.state() == ClockState.SYNCHRONISED) {
