@@ -37,7 +37,7 @@ final class Oracle {
     void eachSecond(Reading reading) {
         node.world.tally.running++;
         assumptions.eachSecond(reading);
-        safety.check(reading);
+        safety.eachSecond(reading);
         use.check(reading);
     }
 
@@ -88,7 +88,8 @@ final class Oracle {
             node.world.stir();
         }
         assumptions.sampled(source, reading.stratum());
-        operator.sampled(reading);
+        safety.check(reading);
+operator.sampled(reading);
     }
 
     void resumed() {

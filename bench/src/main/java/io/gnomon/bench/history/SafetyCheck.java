@@ -20,20 +20,24 @@ final class SafetyCheck {
         startLocalNanos = node.machine.localNanos();
     }
 
-    void check(Reading reading) {
+    void eachSecond(Reading reading) {
         if (reading.state().isChecked() && !node.isBound()) {
             node.world.tally.excuse(node.excuse(), 1);
         } else if (reading.state().isChecked()) {
             node.world.tally.safety++;
-            if (!reading.isRight()) {
-                throw new Violation(Violation.SAFETY, node, "is %s", reading);
-            }
         }
+        check(reading);
         Policy.Fallback fallback = node.configuration().policy().fallback();
         if (!hasTime && reading.state() == ClockState.LOCAL && reading.stratum() == fallback.orphanStratum()) {
             checkNewLeader(fallback);
         }
         hasTime |= reading.state().isFitToUse();
+    }
+
+    void check(Reading reading) {
+        if (reading.state().isChecked() && node.isBound() && !reading.isRight()) {
+            throw new Violation(Violation.SAFETY, node, "is %s", reading);
+        }
     }
 
     /** The kernel tells applications a bound too, which must hold just as well. Call after steering. */

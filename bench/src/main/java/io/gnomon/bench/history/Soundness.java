@@ -181,6 +181,11 @@ final class Soundness {
     /** Another gnomon is a liar while its replies are wrong, unless they say that it only relays one of these sources. */
     private void countSibling(Node sibling, SourceSpec source) {
         siblings.add(sibling);
+        if (source.options().prefer()) {
+            // The operator has asked for its time, and so for the bound that the world behind it allows.
+            UseCheck theirs = sibling.use();
+            offer(sibling, theirs == null ? policy.maxDistanceSeconds() : theirs.boundSeconds());
+        }
         Testimony testimony = ledger.of(sibling, source.kind() == SourceSpec.Kind.PEER);
         if (ledger.answers(testimony)
 && !testimony.latest().isRight()
@@ -208,14 +213,18 @@ final class Soundness {
                     && theirs.hops() < node.world.nodes().size() - 1
                     && network.connects(node, sibling)
                     && votesAt(highestStratum + node.world.nodes().size())) {
-                double farSeconds = 2 * theirs.boundSeconds() + network.longestDelaySeconds(node, sibling);
-                offers.add(new Offer(0, farSeconds, farSeconds, false, false));
-                hops = Math.max(hops, theirs.hops() + 1);
+                offer(sibling, theirs.boundSeconds());
+hops = Math.max(hops, theirs.hops() + 1);
                 honest = 1;
                 neverOutvoted += wasOutvoted(sibling) ? 0 : 1;
             }
         }
         return hops;
+    }
+
+    private void offer(Node sibling, double boundSeconds) {
+        double farSeconds = 2 * boundSeconds + network.longestDelaySeconds(node, sibling);
+        offers.add(new Offer(0, farSeconds, farSeconds, false, false));
     }
 
     private boolean wasOutvoted(Object clock) {

@@ -43,7 +43,7 @@ private double soundSinceSeconds;
     /** The limit of the bound at the next review, given how old the samples really are. */
     private double freshBoundSeconds;
 
-    /** The last second in which the limits applied. */
+    /** The last second in which the limits applied, if the bound was within its own. */
     private double lastDueSeconds = Double.NEGATIVE_INFINITY;
 
     /** Seconds in which it failed a test, less those in which it passed. Two polls' worth is a violation. */
@@ -79,7 +79,7 @@ private double soundSinceSeconds;
         }
         world.tally.liveness++;
 wrongSeconds = tally(wrongSeconds, !reading.isRight());
-        lastDueSeconds = now;
+        lastDueSeconds = reading.boundSeconds() <= boundSeconds ? now : Double.NEGATIVE_INFINITY;
         wideSeconds = tally(wideSeconds, reading.boundSeconds() > freshBoundSeconds);
         offSeconds = tally(offSeconds, Math.abs(reading.errorSeconds()) > errorSeconds);
         if (!reading.state().isChecked() || wrongSeconds > patienceSeconds) {
