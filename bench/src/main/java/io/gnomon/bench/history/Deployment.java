@@ -39,10 +39,10 @@ final class Deployment {
         this.world = world;
         this.dice = dice;
         addServers();
-        int count = dice.chance(0.8) ? 1 : dice.oneOf(List.of(2, 2, 2, 3, 3, 3, 4, 5));
+        int count = dice.chance(0.85) ? 1 : dice.oneOf(List.of(2, 2, 2, 3, 3, 3, 4, 5));
         layout = dice.oneOf(List.of(Layout.MESH, Layout.MESH, Layout.RING, Layout.BY_CHANCE));
         orphanStratum = dice.chance(count > 1 ? 0.2 : 0.02) ? dice.between(5, 14) : 0;
-        usualMaxPoll = dice.chance(0.85) ? SourceSpec.DEFAULT_MAX_POLL : dice.between(6, 8);
+        usualMaxPoll = dice.chance(0.9) ? SourceSpec.DEFAULT_MAX_POLL : dice.between(6, 8);
         usesPeers = dice.chance(0.2);
         for (int number = 0; number < count; number++) {
             addNode();
@@ -83,10 +83,10 @@ final class Deployment {
         return servers;
     }
 
-    /** The counter's wander fits what the operator declares, but for one machine in fifty. */
+    /** The counter's wander fits what the operator declares, but for one machine in seventy. */
     private void addNode() {
         double declared = dice.chance(0.8) ? Policy.DEFAULT.stability() : dice.scale(1e-8, 5e-5);
-        double share = dice.chance(0.02) ? dice.scale(1.5, 100) : dice.chance(0.2) ? 0.99 : dice.scale(0.001, 0.3);
+        double share = dice.chance(0.015) ? dice.scale(1.5, 100) : dice.chance(0.2) ? 0.99 : dice.scale(0.001, 0.3);
         double frequencyError = dice.chance(0.08)
                 ? dice.signedScale(6e-4, 0.099)
                 : dice.chance(0.8) ? dice.between(-60e-6, 60e-6) : dice.between(-440e-6, 440e-6);

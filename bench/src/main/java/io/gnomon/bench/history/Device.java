@@ -10,7 +10,7 @@ interface Device {
     /** Most machines have none, because a sample each second makes a history many times dearer. */
     static List<Device> draw(Node node, Dice dice) {
         List<Device> devices = new ArrayList<>();
-        for (double chance = 0.12; dice.chance(chance) && devices.size() < 3; chance = 0.3) {
+        for (double chance = 0.08; dice.chance(chance) && devices.size() < 3; chance = 0.3) {
             String name = "clock " + (devices.size() + 1);
             devices.add(
                     dice.chance(0.65)

@@ -55,7 +55,7 @@ final class PlainClock implements Device {
 
     static PlainClock draw(String name, Node node, Dice dice) {
         SourceRole role = dice.chance(0.35) ? SourceRole.PULSE : SourceRole.REFERENCE_CLOCK;
-        int spacingSeconds = dice.oneOf(List.of(16, 60, 64, 128));
+        int spacingSeconds = dice.oneOf(List.of(32, 60, 64, 128));
         return role != SourceRole.PULSE && dice.chance(0.25)
                 ? new PlainClock(name, node, role, spacingSeconds, 0.002, dice.between(0.0, 0.95), dice)
                 : new PlainClock(name, node, role, spacingSeconds, dice.scale(1e-6, 0.02), 0, dice);
