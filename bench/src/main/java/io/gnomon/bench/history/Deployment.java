@@ -167,9 +167,7 @@ final class Deployment {
         SourceOptions options = new SourceOptions(
                 minPoll,
                 Math.max(minPoll, maxPoll),
-                dice.chance(0.05),
-                dice.chance(0.02),
-                dice.chance(0.03),
+                dice.chance(0.04), dice.chance(0.015), dice.chance(0.02),
                 offsetNanos);
         return dice.chance(0.01) ? options.trusted() : options;
     }
@@ -181,8 +179,7 @@ final class Deployment {
                         ? usual.steps().thresholdSeconds()
                         : dice.scale(0.001, dice.chance(0.8) ? 1 : YEAR_SECONDS),
                 dice.chance(0.92) ? usual.steps().persistSeconds() : dice.oneOf(List.of(0.0, 10.0, 900.0, 86_400.0)),
-                dice.chance(0.85)
-                        ? usual.steps().limitSeconds()
+                dice.chance(0.9) ? usual.steps().limitSeconds()
                         : dice.oneOf(List.of(0.0, 1.0, Double.POSITIVE_INFINITY)));
         boolean isOrphan = orphanStratum > 0 && dice.chance(0.9);
         Policy.Fallback fallback = new Policy.Fallback(
@@ -191,9 +188,9 @@ final class Deployment {
                 dice.chance(0.7) ? usual.fallback().orphanWaitSeconds() : dice.oneOf(List.of(0.0, 30.0, 7200.0)));
         return new Policy(
                 dice.chance(0.88) ? DisciplineKind.ADAPTIVE : DisciplineKind.RFC_5905,
-                dice.chance(0.93) ? 1 : dice.between(2, 3),
+                dice.chance(0.95) ? 1 : dice.between(2, 3),
                 dice.chance(0.92) ? usual.maxDistanceSeconds() : dice.scale(0.01, 15),
-                dice.chance(0.85) ? usual.maxHoldoverSeconds() : dice.oneOf(List.of(0.0, 60.0, 3600.0, YEAR_SECONDS)),
+                dice.chance(0.92) ? usual.maxHoldoverSeconds() : dice.oneOf(List.of(0.0, 60.0, 3600.0, YEAR_SECONDS)),
                 dice.chance(0.92) ? usual.maxSlewRate() : dice.scale(100e-6, 0.1),
                 steps,
                 fallback,

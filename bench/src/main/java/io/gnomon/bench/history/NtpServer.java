@@ -41,7 +41,7 @@ final class NtpServer implements Endpoint {
             double delaySeconds = dice.scale(2e-4, 0.06);
             double dispersionSeconds = dice.chance(0.3)
                     ? 0
-                    : dice.chance(0.93) ? dice.scale(2e-5, 0.03) : dice.oneOf(List.of(0.1, 0.3, 0.9, 10.2));
+                    : dice.chance(0.95) ? dice.scale(2e-5, 0.03) : dice.oneOf(List.of(0.1, 0.3, 0.9, 10.2));
             double share = dice.between(-0.9, 0.9);
             if (upstream != null && upstream.stratum() < 15) {
                 Traits above = upstream.traits;

@@ -11,13 +11,13 @@ record Span(int seconds, double firstSeconds, double lastSeconds, int runs) {
     /** An hour to recover in, eight for the claim to bind again, and some in which to check it. */
     private static final int LONG_CALM_SECONDS = 38_000;
 
-    /** A healthy start, some trouble, and a few sound hours. One in twenty has a day of trouble, or a long calm. */
+    /** A healthy start, some trouble, and a few sound hours. A few have a day of trouble, or a long calm. */
     static Span usual(Dice dice) {
         double firstSeconds = dice.chance(0.3) ? 0 : dice.between(0.0, 9000);
         double lastSeconds =
-                firstSeconds + (dice.chance(0.03) ? dice.between(15_000.0, 80_000) : dice.scale(500, 9000));
+                firstSeconds + (dice.chance(0.02) ? dice.between(15_000.0, 80_000) : dice.scale(500, 9000));
         double calmSeconds = dice.chance(0.05) ? LONG_CALM_SECONDS : dice.between(9000.0, 16_000);
-        return new Span((int) (lastSeconds + calmSeconds), firstSeconds, lastSeconds, dice.between(0, 3));
+        return new Span((int) (lastSeconds + calmSeconds), firstSeconds, lastSeconds, dice.chance(0.3) ? 0 : dice.between(1, 3));
     }
 
     /** As many incidents as in a bad day within a few hours, and then just long enough to see the recovery. */

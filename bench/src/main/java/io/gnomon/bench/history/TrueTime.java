@@ -48,7 +48,7 @@ final class TrueTime {
     /** An ordinary day, the end of an NTP era, or the end of June, December or March with or without a leap second. */
     static TrueTime draw(Dice dice, int horizonSeconds) {
         double beforeSeconds = dice.between(-0.1, 1) * horizonSeconds;
-        if (dice.chance(0.2)) {
+        if (dice.chance(0.16)) {
             String day = dice.chance(0.15) ? "2027-04-01" : dice.oneOf(List.of("2027-07-01", "2036-01-01"));
             return new TrueTime(day + "T00:00:00Z", dice.oneOf(List.of(1, 1, -1, 0, 0, 0)), beforeSeconds);
         }

@@ -62,10 +62,11 @@ private double soundSinceSeconds;
 
     void check(Reading reading) {
         double now = world.time.seconds();
-        if (now - reviewedSeconds >= REVIEW_SECONDS || node.disturbedSeconds() >= reviewedSeconds) {
-            review(now);
-        }
-        if (!hasBeenChecked && yardstick != null && soundSinceSeconds == startSeconds) {
+        boolean hasChanged = ledger.takeNews() || node.disturbedSeconds() >= reviewedSeconds;
+if (hasChanged || now - reviewedSeconds >= REVIEW_SECONDS) {
+review(now, hasChanged);
+}
+if (!hasBeenChecked && yardstick != null && soundSinceSeconds == startSeconds) {
             checkStart(reading, yardstick, now);
         }
         hasBeenChecked |= reading.state().isChecked();
@@ -95,10 +96,10 @@ wrongSeconds = tally(wrongSeconds, !reading.isRight());
         return fails ? seconds + 1 : Math.max(0, seconds - 1);
     }
 
-    private void review(double now) {
+    private void review(double now, boolean hasChanged) {
         boolean wasDue = isDue;
         isDue = false;
-        boolean hasChanged = node.disturbedSeconds() >= reviewedSeconds || ledger.takeNews();
+        
  reviewedSeconds = now;
         if (hasChanged || now - judgedSeconds >= JUDGEMENT_SECONDS) {
  judgedSeconds = now;
