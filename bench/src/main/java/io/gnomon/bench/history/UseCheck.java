@@ -43,7 +43,7 @@ private double soundSinceSeconds;
     /** The limit of the bound at the next review, given how old the samples really are. */
     private double freshBoundSeconds;
 
-    /** The last second in which the limits applied. */
+    /** The last second in which the limits applied, if the bound was within its own. */
     private double lastDueSeconds = Double.NEGATIVE_INFINITY;
 
     /** Seconds in which it failed a test, less those in which it passed. Two polls' worth is a violation. */
@@ -62,10 +62,11 @@ private double soundSinceSeconds;
 
     void check(Reading reading) {
         double now = world.time.seconds();
-        if (now - reviewedSeconds >= REVIEW_SECONDS || node.disturbedSeconds() >= reviewedSeconds) {
-            review(now);
-        }
-        if (!hasBeenChecked && yardstick != null && soundSinceSeconds == startSeconds) {
+        boolean hasChanged = ledger.takeNews() || node.disturbedSeconds() >= reviewedSeconds;
+if (hasChanged || now - reviewedSeconds >= REVIEW_SECONDS) {
+review(now, hasChanged);
+}
+if (!hasBeenChecked && yardstick != null && soundSinceSeconds == startSeconds) {
             checkStart(reading, yardstick, now);
         }
         hasBeenChecked |= reading.state().isChecked();
@@ -79,7 +80,7 @@ private double soundSinceSeconds;
         }
         world.tally.liveness++;
 wrongSeconds = tally(wrongSeconds, !reading.isRight());
-        lastDueSeconds = now;
+        lastDueSeconds = reading.boundSeconds() <= boundSeconds ? now : Double.NEGATIVE_INFINITY;
         wideSeconds = tally(wideSeconds, reading.boundSeconds() > freshBoundSeconds);
         offSeconds = tally(offSeconds, Math.abs(reading.errorSeconds()) > errorSeconds);
         if (!reading.state().isChecked() || wrongSeconds > patienceSeconds) {
@@ -95,10 +96,10 @@ wrongSeconds = tally(wrongSeconds, !reading.isRight());
         return fails ? seconds + 1 : Math.max(0, seconds - 1);
     }
 
-    private void review(double now) {
+    private void review(double now, boolean hasChanged) {
         boolean wasDue = isDue;
         isDue = false;
-        boolean hasChanged = node.disturbedSeconds() >= reviewedSeconds || ledger.takeNews();
+        
  reviewedSeconds = now;
         if (hasChanged || now - judgedSeconds >= JUDGEMENT_SECONDS) {
  judgedSeconds = now;
