@@ -35,7 +35,7 @@ public final class CheckedSnapshots {
         double boundSeconds = Math.max(
                 truth.farthestSeconds(offsetNanos),
                 truth.farthestSeconds(offsetNanos + Math.round(slewLeftNanos * timeline.slewRate())));
-        if (boundSeconds >= Lineage.MAX_DISPERSION_SECONDS) {
+        if (boundSeconds >= Lineage.MAX_DISPERSION_SECONDS && !draft.state().isChecked()) {
             return draft;
         }
         Lineage least = draft.lineage();

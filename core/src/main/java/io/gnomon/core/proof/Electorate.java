@@ -39,16 +39,17 @@ public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
         // list each other would widen it at every poll.
         int lowest = uncontradicted.stream().mapToInt(Evidence::stratum).min().orElse(0);
         List<Evidence> below = filter(uncontradicted, each -> each.stratum() < Math.max(ownStratum, lowest + 1));
-        Majority best = below.size() == uncontradicted.size() ? all : Majority.of(below, 0);
+        Majority best = unheard > 0 || below.size() == uncontradicted.size() ? all : Majority.of(below, 0);
         for (Evidence each : evidence) {
             Evidence trusted = switch (each.standing()) {
                 case VOTER -> null;
                 case TRUSTED -> below.contains(each) ? each : null;
                 case PULSE -> each.localNanos() > doubtLocalNanos ? each.numbered(agreed, now, rate) : null;
             };
-            Interval rival = trusted == null ? null : intervalOf(best, rate, now);
-            if (trusted != null && (rival == null || trusted.at(now, rate).radiusSeconds() < rival.radiusSeconds())) {
-                best = new Majority(List.of(trusted), 1);
+            if (trusted != null && trusted.at(now, rate).overlaps(verdict)) {
+                Interval rival = intervalOf(best, rate, now);
+                boolean isNarrower = rival == null || trusted.at(now, rate).radiusSeconds() < rival.radiusSeconds();
+                best = isNarrower ? new Majority(List.of(trusted), 1) : best;
             }
         }
         return best;

@@ -34,7 +34,7 @@ public final class Proof {
         this.recollection = recollection;
     }
 
-    /** @param recollection counts only if the first vote bears it out */
+    /** For samples taken from now on. The recollection counts only if the first vote bears it out. */
     public static Proof none(double stability, @Nullable Recollection recollection) {
         return new Proof(stability, RateWindow.inheriting(Rate.ANY), null, Long.MIN_VALUE, recollection);
     }

@@ -55,7 +55,7 @@ public record Rate(double lowest, double highest) {
 
     /** Wider by a variation of the counter's rate, which counts 1.23 times on a counter that is 10% slow. */
     Rate allowing(double stability) {
-        return widened(Math.max(0, stability) * Math.pow(1 + Math.clamp(highest, 0, ANY.highest), 2));
+        return widened(Math.max(0, stability) * Math.pow(1 + Math.clamp(highest + stability, 0, ANY.highest), 2));
     }
 
     public Rate widened(double amount) {

@@ -4,7 +4,7 @@ import io.gnomon.core.Internal;
 import io.gnomon.core.discipline.Interval;
 
 /**
- * What one process proved, for the next on the same counter.
+ * What one process proved, for the next on the same counter. The caller sees to that, by the kernel's boot ID.
  *
  * @param interval held UTC minus local time at {@code localNanos}
  * @param stability what the rate allows for

@@ -3,7 +3,9 @@ package io.gnomon.core.sync;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.discipline.Interval;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.SequencedMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +49,34 @@ final class Falsetickers {
         lieNanos.remove(source.identity);
     }
 
+    List<SourceState> inGoodStanding(List<SourceState> all) {
+        List<SourceState> rest = new ArrayList<>(all);
+        rest.removeIf(this::contains);
+        return rest;
+    }
+
+    /** They are held against the others' majority, and against the bound if that is narrower. */
+    void review(Roll roll, @Nullable Interval held, long now) {
+        List<SourceState> all = roll.all();
+        if (all.stream().noneMatch(this::contains)) {
+            return;
+        }
+        List<SourceState> standing = inGoodStanding(roll.voters());
+        Vote vote = Vote.among(standing);
+        Vote ofAll = Vote.among(roll.voters());
+        if (ofAll != null
+                && (vote == null || !vote.certain().overlaps(ofAll.certain()))
+                && standing.stream().anyMatch(voter -> ofAll.allows(voter) && (vote == null || !vote.allows(voter)))) {
+            // Of three servers, the first to show a pause is outvoted. When the second joins it, they are the majority.
+            all.stream().filter(ofAll::allows).forEach(this::remove);
+            return;
+        }
+        Interval truth = vote == null
+                ? held
+                : held != null && held.overlaps(vote.certain()) ? held.intersection(vote.certain()) : vote.certain();
+        all.forEach(source -> review(source, truth, vote == null, now));
+    }
+
     /**
      * A new sample that fits what is known clears a falseticker in two ways: it holds the served time, or it has moved by
      * over half of the lie. So one that was 0.2 s wrong must move by 0.1 s, however wide holdover has made the bound.
@@ -54,7 +84,7 @@ final class Falsetickers {
      * @param truth null if nothing is known
      * @param isAlone there is no majority, which if it is vaguer than the lie may have moved the clock as far
      */
-    void review(SourceState source, @Nullable Interval truth, boolean isAlone, long now) {
+    private void review(SourceState source, @Nullable Interval truth, boolean isAlone, long now) {
         Long lie = lieNanos.get(source.identity);
         if (lie == null || !source.hasNewSample() || source.recent.hasSuspect()) {
             return;

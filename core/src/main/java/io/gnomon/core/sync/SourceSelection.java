@@ -59,7 +59,7 @@ final class SourceSelection {
 
     /** Whether most servers in good standing lie wholly within this many seconds of an offset. */
     boolean isCorroborated(long offsetNanos, double toleranceSeconds) {
-        List<SourceState> servers = inGoodStanding(Roll.of(sources).voters());
+        List<SourceState> servers = falsetickers.inGoodStanding(Roll.of(sources).voters());
         servers.removeIf(source -> !source.isNetwork());
         int all = servers.size();
         servers.removeIf(server -> server.interval().farthestSeconds(offsetNanos) > toleranceSeconds);
@@ -77,9 +77,9 @@ final class SourceSelection {
         cover = null;
         failure = WAITING;
         Roll roll = Roll.of(sources);
-        reviewFalsetickers(roll, proof.at(now), now);
+        falsetickers.review(roll, proof.at(now), now);
         roll.all().stream().filter(falsetickers::contains).forEach(source -> source.report(Verdict.FALSETICKER));
-        List<SourceState> standing = inGoodStanding(roll.voters());
+        List<SourceState> standing = falsetickers.inGoodStanding(roll.voters());
         awaited = patience.awaited(sources, standing, roll.absent(), now);
         if (standing.isEmpty()) {
             failure = whyNoVoters(roll);
@@ -101,7 +101,8 @@ final class SourceSelection {
             // Falsetickers have no say, but with another source on their side they leave the rest no majority.
             return tie(standing, proof.at(now));
         }
-        List<SourceState> allowed = outvote(vote, roll, isDecisive, proof.rate(), discipline, now);
+        List<SourceState> allowed =
+                outvote(vote, roll, isDecisive && !proof.isInDoubt(), proof.rate(), discipline, now);
         List<SourceState> members = admit(vote, allowed, discipline);
         int votes = (int) allowed.stream().filter(roll.voters()::contains).count();
         SourceState best = SourceState.narrowest(members);
@@ -118,9 +119,9 @@ final class SourceSelection {
         if (objection == null || !clock.hasBeenServed()) {
             // The proof knows nothing of falsetickers. With no majority of all it can prove nothing, and takes the
             // best's word.
-            evidence = (ofAll == null ? List.of(best) : roll.witnesses())
+            evidence = (ofAll == null && awaited == 0 ? List.of(best) : roll.witnesses())
                     .stream().map(SourceState::evidence).toList();
-            cover = cover(best, inGoodStanding(allowed), vote, isContested);
+            cover = cover(best, falsetickers.inGoodStanding(allowed), vote, isContested);
         }
         if (objection != null) {
             return fail(objection);
@@ -163,29 +164,11 @@ final class SourceSelection {
                 : null;
     }
 
-    /** The falsetickers are held against the others' majority, and against the bound if that is narrower. */
-    private void reviewFalsetickers(Roll roll, @Nullable Interval held, long now) {
-        List<SourceState> all = roll.all();
-        if (all.stream().noneMatch(falsetickers::contains)) {
-            return;
-        }
-        List<SourceState> standing = inGoodStanding(roll.voters());
-        Vote vote = Vote.among(standing);
-        Vote ofAll = Vote.among(roll.voters());
-        if (ofAll != null
-                && (vote == null || !vote.certain().overlaps(ofAll.certain()))
-                && standing.stream().anyMatch(voter -> ofAll.allows(voter) && (vote == null || !vote.allows(voter)))) {
-            // Of three servers, the first to show a pause is outvoted. When the second joins it, they are the majority.
-            all.stream().filter(ofAll::allows).forEach(falsetickers::remove);
-            return;
-        }
-        Interval truth = vote == null
-                ? held
-                : held != null && held.overlaps(vote.certain()) ? held.intersection(vote.certain()) : vote.certain();
-        all.forEach(source -> falsetickers.review(source, truth, vote == null, now));
-    }
-
-    /** Returns the sources that the vote allows. */
+    /**
+     * Returns the sources that the vote allows.
+     *
+     * @param isDecisive most of all the voters are on its side, and no jump may have come since their samples
+     */
     private List<SourceState> outvote(
             Vote vote, Roll roll, boolean isDecisive, Rate rate, Discipline discipline, long now) {
         List<SourceState> allowed = new ArrayList<>();
@@ -256,7 +239,7 @@ final class SourceSelection {
     /** Once the second is known, pulses keep it. */
     private @Nullable Truechimers pulsesAlone(Roll roll, Proof proof, long now) {
         Interval held = proof.at(now);
-        List<SourceState> pulses = inGoodStanding(roll.others());
+        List<SourceState> pulses = falsetickers.inGoodStanding(roll.others());
         pulses.removeIf(pulse -> pulse.role() != SourceRole.PULSE
                 || !pulse.isReady()
                 || held == null
@@ -285,12 +268,6 @@ final class SourceSelection {
     private @Nullable Truechimers fail(String reason) {
         failure = reason;
         return null;
-    }
-
-    private List<SourceState> inGoodStanding(List<SourceState> all) {
-        List<SourceState> rest = new ArrayList<>(all);
-        rest.removeIf(falsetickers::contains);
-        return rest;
     }
 
     private static boolean isRequired(SourceState source) {

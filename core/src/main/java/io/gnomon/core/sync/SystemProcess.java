@@ -161,7 +161,6 @@ final class SystemProcess {
      * @param served what replies have said until now
      */
     Following steer(long now, long hostOffsetNanos, ClockSnapshot served, boolean isStepForced) {
-
         double frequency = oscillator().frequency();
         sources.forEach(source -> source.examine(now, prover.proof().rate(), frequency, discipline, policy));
         boolean isChecked = served.state().isChecked();

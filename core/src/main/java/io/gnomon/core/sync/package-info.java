@@ -1,9 +1,9 @@
 /**
- * Decides whom to believe, moves the served clock, and states its error bound.
+ * The policy: it chooses where to steer the served clock, whom to ask, and when to withhold the time.
  *
- * <p>{@code ErrorBound} owns the claim that gnomon makes for its time, and {@code Falsetickers} what is known against
- * sources. Neither forgets anything because the state, the settings or the discipline change. A discipline only
- * improves the estimate: nothing that it says can narrow the bound.
+ * <p>The error bound comes from {@code core.proof}, which this package can widen and never narrow. A mistake in the
+ * selection or in a discipline therefore costs accuracy or liveness. {@code docs/development/proof.md} lists the few
+ * duties that it has toward the claim.
  *
  * <p>Every offset here is continuous time minus local time, and every frequency is a correction: what the local clock
  * lacks.

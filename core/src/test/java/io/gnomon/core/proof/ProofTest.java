@@ -178,6 +178,17 @@ class ProofTest {
     }
 
     @Test
+    void theUnheardMayBeTheHonestOfTheLowestStratumAndSaveNoPulse() {
+        Proof none = Proof.none(15e-6, null);
+        Evidence vague = said(0, 0.05, 5, 2, Standing.VOTER);
+        Evidence sharp = said(0, 0.001, 5, 1, Standing.VOTER);
+        Proof besideALiar = vote(none, 2, said(0.01, 0.001, 5, 1, Standing.VOTER), vague, vague);
+        Proof besideAPulse = vote(none, 2, sharp, sharp, vague, said(0.03, 1e-6, 5, 0, Standing.PULSE));
+        assertThat(List.of(besideALiar, besideAPulse))
+                .allMatch(proof -> proof.at(5 * NANOS_PER_SECOND).nearestSeconds(0) == 0);
+    }
+
+    @Test
     void aLowerStabilityIsNotAppliedToWhatWentBefore() {
         Proof proof = Proof.none(100e-6, null);
         for (int second = 60; second <= 18_000; second += 60) {
