@@ -17,8 +17,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class NamesTest {
     private static final Lie FIVE_SECONDS = Lie.constant(5);
 
-    /** Eight polls of 64 s to see that a tie lasts, for each of a few tries. */
-    private static final int TIE_SECONDS = HOUR / 2;
+    /** Eight polls of 64 s to see that a tie lasts, and a burst from the next address. */
+    private static final int TIE_SECONDS = 600;
 
     @ParameterizedTest
     @ValueSource(longs = {1, 2, 3, 4})
@@ -73,6 +73,6 @@ class NamesTest {
         // The third server can be had only if the required pool leaves the shared one to the other.
         script.name("required.test", shared, spare);
         script.run(2 * HOUR);
-        assertThat(script.figures(node).secondsUntilRight()).isLessThan(HOUR);
+        assertThat(script.figures(node).secondsUntilRight()).isLessThan(2 * TIE_SECONDS);
     }
 }
