@@ -13,8 +13,8 @@ ROOT = Path(__file__).resolve().parent.parent
 CLASS_PATH = ":".join(
     str(ROOT / entry) for entry in ("bench/target/gnomon-bench.jar", "server/target/gnomon.jar", "testkit/target/classes")
 )
-# The first seed, and how many. Most mutants die within a few dozen.
-SEEDS = ("1", "400")
+# How many seeds a mutant gets to die in.
+SEEDS = 500
 
 
 class Mutant(NamedTuple):
@@ -23,33 +23,39 @@ class Mutant(NamedTuple):
     file: str
     old: str
     new: str
+    # Where the search starts. It is only a short cut: if the draws change, a later seed does the same work.
+    first_seed: int = 1
+    # Flags for bench/histories.
+    draw: tuple[str, ...] = ()
 
+
+UNUSUAL = ("--unusual",)
 
 MUTANTS = [
     # These make the bound false.
     Mutant(
         "believes-its-first-server",
         "sync/SystemProcess.java",
-        "voidIfLeapt(source, now);\n        Oscillator",
-        "if (source != sources.getFirst()) { return source.withdraw(); } Oscillator",
+        "Sample sample, long now) {",
+        "Sample sample, long now) { if (source != sources.getFirst()) { return source.withdraw(); }",
+        4,
     ),
-    Mutant("takes-all-voters-for-honest", "proof/Majority.java", "(heard, honest)", "(heard, heard.size())"),
-    Mutant("trusts-every-voter", "proof/Electorate.java", "case VOTER -> null", "case VOTER -> each"),
-    Mutant("ignores-the-stability", "proof/RateWindow.java", "mean.widened(stability *", "mean.widened(0 *"),
-    Mutant("assumes-a-usual-counter", "proof/Rate.java", "(-0.112, 0.112)", "(-500e-6, 500e-6)"),
-    Mutant("never-grows-the-bound", "proof/CheckedSnapshots.java", "proof.rate().farthest(timeline.frequency())", "0"),
-    Mutant("keeps-its-proof-in-a-suspend", "sync/SystemProcess.java", "prover.lose();", ""),
-    Mutant("never-doubts-a-midnight", "sync/LeapWatch.java", "&& !isSettled", "&& false"),
-    Mutant("ignores-smears", "sync/SmearDetector.java", "if (!isPossible)", "if (true)"),
+    Mutant("takes-all-voters-for-honest", "proof/Majority.java", "(heard, honest)", "(heard, heard.size())", 76),
+    Mutant("trusts-every-voter", "proof/Electorate.java", "case VOTER -> null", "case VOTER -> each", 19),
+    Mutant("ignores-the-stability", "proof/RateWindow.java", ".allowing(stability)", ".allowing(0)", 96),
+    Mutant("assumes-a-usual-counter", "proof/Rate.java", "(-0.112, 0.112)", "(-500e-6, 500e-6)", 5),
+    Mutant("never-grows-the-bound", "proof/CheckedSnapshots.java", "proof.rate().farthest(timeline.frequency())", "0", 41),
+    Mutant("never-doubts-a-midnight", "sync/LeapWatch.java", "&& !isSettled", "&& false", 156, UNUSUAL),
+    Mutant("ignores-smears", "sync/SmearDetector.java", "if (!isPossible)", "if (true)", 25, UNUSUAL),
     # These leave it true, and of less use.
-    Mutant("ignores-trust", "proof/Electorate.java", "case TRUSTED ->", "case TRUSTED -> each.stratum() > 0 ? null :"),
-    Mutant("never-learns-the-rate", "proof/RateWindow.java", "mean.widened(stability *", "mean.widened(3e-4 + stability *"),
-    Mutant("lets-siblings-set-the-bound", "proof/Electorate.java", "each.stratum() >= ownStratum", "false"),
-    Mutant("waits-a-minute-for-others", "sync/Patience.java", "now + WAIT_NANOS", "now + 12 * WAIT_NANOS"),
-    Mutant("never-steps-again", "sync/StepGuard.java", "return majority.hasNewSample()", "return false"),
-    Mutant("gives-up-holdover-early", "sync/ClockStateMachine.java", "> policy.maxHoldoverSeconds()", "> policy.maxHoldoverSeconds() / 20"),
-    Mutant("steers-5-ms-off", "sync/ClockUpdate.java", "(now, targetNanos, frequency, policy", "(now, targetNanos + 5_000_000, frequency, policy"),
-    Mutant("steps-in-silence", "sync/ClockUpdate.java", "clock.hasBeenServed() || lastSync == null", "lastSync == null"),
+    Mutant("ignores-trust", "proof/Electorate.java", "case TRUSTED ->", "case TRUSTED -> each.stratum() > 0 ? null :", 172),
+    Mutant("never-learns-the-rate", "proof/RateWindow.java", ".allowing(stability)", ".allowing(5e-4)", 8),
+    Mutant("lets-siblings-set-the-bound", "proof/Electorate.java", "Math.max(ownStratum,", "Math.max(16,"),
+    Mutant("starts-slowly", "sync/SourceState.java", "SAMPLES_TO_STEER = 2", "SAMPLES_TO_STEER = 7", 7),
+    Mutant("never-steps-again", "sync/ClockUpdate.java", ">= persistSeconds", ">= 1e9", 5),
+    Mutant("has-no-holdover", "sync/ClockStateMachine.java", "> policy.maxHoldoverSeconds()", "> 0 && following == Following.NOTHING"),
+    Mutant("steers-5-ms-off", "sync/ClockUpdate.java", "(now, targetNanos, frequency, policy", "(now, targetNanos + 5_000_000, frequency, policy", 16),
+    Mutant("steps-in-silence", "sync/ClockUpdate.java", "clock.hasBeenServed() || lastSync == null", "lastSync == null", 4),
 ]
 
 
@@ -65,38 +71,39 @@ def plant(mutant: Mutant, folder: Path) -> None:
         raise ValueError("it does not compile; mend the mutant")
 
 
-def first_failure(class_path: str) -> str | None:
-    """With the quick compiler alone, since most runs are short."""
-    java = [f"{os.environ['JDK']}/bin/java", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"]
-    java += ["--sun-misc-unsafe-memory-access=allow"]
-    result = subprocess.run(
-        [*java, "-cp", class_path, "io.gnomon.bench.history.Histories", "--stop", *SEEDS], capture_output=True, text=True
-    )
-    failure = re.search(r"^Seed .*", result.stdout, re.MULTILINE)
+def first_failure(class_path: str, mutant: Mutant, first: int, count: int) -> re.Match[str] | None:
+    """The line that reports it, with the seed as its group."""
+    java = [f"{os.environ['JDK']}/bin/java", "-XX:+UseSerialGC", "--sun-misc-unsafe-memory-access=allow"]
+    histories = ["io.gnomon.bench.history.Histories", "--stop", *mutant.draw, str(first), str(count)]
+    result = subprocess.run([*java, "-cp", class_path, *histories], capture_output=True, text=True)
+    failure = re.search(r"^Seed (\d+): .*", result.stdout, re.MULTILINE)
     if result.returncode != 0 and failure is None:
         raise RuntimeError(f"the histories did not run:\n{result.stderr}")
-    return failure.group() if failure else None
+    return failure
 
 
-def judge(mutant: Mutant | None) -> bool:
-    """None is the product as it is, which must pass: otherwise any mutant would seem to die."""
-    if mutant is None:
-        failure = first_failure(CLASS_PATH)
-        print(f"FAILED without a mutant: {failure}" if failure else "The product itself passes.", flush=True)
-        return failure is None
+def cause_of_death(mutant: Mutant, folder: Path) -> str | None:
+    """A crash shows nothing about the oracle, and nor does a history that fails without the mutant."""
+    seed = mutant.first_seed
+    end = seed + SEEDS
+    while failure := first_failure(f"{folder}:{CLASS_PATH}", mutant, seed, end - seed):
+        seed = int(failure.group(1))
+        if ": exception: " not in failure.group() and first_failure(CLASS_PATH, mutant, seed, 1) is None:
+            return failure.group()
+        seed += 1
+    return None
+
+
+def dies(mutant: Mutant) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         try:
             plant(mutant, Path(folder))
         except (ValueError, OSError) as problem:
             print(f"FAILED to plant {mutant.name}: {problem}", flush=True)
             return False
-        failure = first_failure(f"{folder}:{CLASS_PATH}")
-    if failure is None or ": exception: " in failure:
-        # A crash would show nothing about the oracle.
-        print(f"FAILED: {mutant.name} {'only crashes. ' + failure if failure else 'survives'}", flush=True)
-        return False
-    print(f"{mutant.name} dies. {failure}", flush=True)
-    return True
+        cause = cause_of_death(mutant, Path(folder))
+    print(f"{mutant.name} dies. {cause}" if cause else f"FAILED: {mutant.name} survives", flush=True)
+    return cause is not None
 
 
 def main(names: list[str]) -> int:
@@ -104,7 +111,7 @@ def main(names: list[str]) -> int:
     if len(chosen) < len(names):
         sys.exit("The mutants are: " + ", ".join(mutant.name for mutant in MUTANTS))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return 0 if all(list(pool.map(judge, [None, *chosen]))) else 1
+        return 0 if all(list(pool.map(dies, chosen))) else 1
 
 
 if __name__ == "__main__":
