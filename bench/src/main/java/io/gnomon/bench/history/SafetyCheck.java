@@ -1,5 +1,7 @@
 package io.gnomon.bench.history;
 
+import static io.gnomon.core.Units.nanosToSeconds;
+
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.sync.Policy;
 import io.gnomon.server.clock.SimulatedHost;
@@ -63,7 +65,7 @@ final class SafetyCheck {
     }
 
     private void checkNewLeader(Policy.Fallback fallback) {
-        if ((node.machine.localNanos() - startLocalNanos) * 1e-9 < fallback.orphanWaitSeconds()) {
+        if (nanosToSeconds(node.machine.localNanos() - startLocalNanos) < fallback.orphanWaitSeconds()) {
             throw new Violation("decree", node, "leads the orphans without having waited");
         }
         for (Testimony other : ledger.testimonies()) {

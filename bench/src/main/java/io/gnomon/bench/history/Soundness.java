@@ -32,7 +32,8 @@ final class Soundness {
     private final Set<Endpoint> counted = new HashSet<>();
     private final List<Offer> offers = new ArrayList<>();
     private final List<Node> siblings = new ArrayList<>();
-    private int honest;
+    /** Votes, at the worst. */
+ private int honest;
     private int neverOutvoted;
     private int liars;
     private double smallestLieSeconds = Double.POSITIVE_INFINITY;

@@ -10,7 +10,7 @@ final class UseCheck {
 /** Soundness is dear to judge, and changes only with an incident or a wrong sample, or slowly with the date. */
 private static final int JUDGEMENT_SECONDS = 300;
 
-    /** The claim's figure for how long a bent rate can linger. */
+    /** The claim lets a bent rate linger for seven hours, which are nearly eight on a counter that is 10% slow. */
     private static final double FORGETTING_SECONDS = 8 * 3600;
 
     /** After a sound start the bound and the error are judged from here on, if eight polls have passed too. */
@@ -71,7 +71,6 @@ if (!hasBeenChecked && yardstick != null && soundSinceSeconds == startSeconds) {
         }
         hasBeenChecked |= reading.state().isChecked();
         double patienceSeconds = 2 * pollSeconds;
-        
         if (!isDue) {
             // One that is still wrong when its time is up has no more.
             wrongSeconds = reading.isRight() ? 0 : patienceSeconds;
@@ -99,13 +98,11 @@ wrongSeconds = tally(wrongSeconds, !reading.isRight());
     private void review(double now, boolean hasChanged) {
         boolean wasDue = isDue;
         isDue = false;
-        
  reviewedSeconds = now;
         if (hasChanged || now - judgedSeconds >= JUDGEMENT_SECONDS) {
  judgedSeconds = now;
  yardstick = Soundness.judge(node, ledger);
 }
-        
         if (yardstick == null
                 || !yardstick.fitsSettings()
 || (wasDue && ledger.missedPolls() > MOST_MISSED_POLLS)) {

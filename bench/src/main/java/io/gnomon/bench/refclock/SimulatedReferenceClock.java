@@ -4,7 +4,7 @@ import static io.gnomon.core.Units.NANOS_PER_MILLI;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static io.gnomon.core.Units.secondsToNanos;
 
-import io.gnomon.core.clock.ClockSnapshot;
+
 import io.gnomon.core.clock.LeapSecond;
 import io.gnomon.core.source.SourceRegistry;
 import io.gnomon.refclock.driver.Stamping;
@@ -20,9 +20,6 @@ public final class SimulatedReferenceClock {
     private static final int SECONDS_WITHOUT_FIX = 30;
     private static final int ALMANAC_SECONDS = 750;
     private static final double LONGEST_DELAY_SECONDS = 0.95;
-
-    /** A driver may hold a second back until the next few have come. */
-    private static final int LINGER_SECONDS = 8;
 
     private final String name;
     private final ClockKind kind;
@@ -43,8 +40,6 @@ public final class SimulatedReferenceClock {
     private @Nullable Long frozenNanos;
     private long coldStartSecond;
     private int secondsAhead;
-    private boolean isColdStartHidden;
-    private long dishonestUntilSecond;
 
     public SimulatedReferenceClock(String name, ClockKind kind, RandomGenerator random) {
         this.name = name;
@@ -81,8 +76,7 @@ public final class SimulatedReferenceClock {
             driver = new DriverUnderTest(name, kind, registry, nowLocalNanos);
         }
         if (isResuming) {
-            // The local clock was not running in all of that second, and nobody watched the receiver meanwhile.
-            isColdStartHidden = true;
+            // The local clock was not running in all of that second.
             frozenNanos = null;
             return;
         }
@@ -92,7 +86,6 @@ public final class SimulatedReferenceClock {
             pulse(driver, second, toLocal);
         }
         if (kind != ClockKind.BARE_PULSE && (kind != ClockKind.RADIO_CLOCK || second % 60 == 0)) {
-            judgeColdStart(registry, nowLocalNanos, hostOffsetNanos, leap.utcNanos(trueNanos));
             tell(driver, second, leap, toLocal);
         }
         driver.endSecond();
@@ -110,7 +103,6 @@ public final class SimulatedReferenceClock {
             case COLD_START -> {
                 coldStartSecond = lastSecond;
                 secondsAhead = random.nextInt(1, 4);
-                isColdStartHidden = false;
             }
             case SILENCE, LOST_FIX, STRAY_PULSES, STANDING_STILL -> {}
         }
@@ -118,11 +110,6 @@ public final class SimulatedReferenceClock {
 
     public void end(ClockFault fault) {
         faults.computeIfPresent(fault, (_, count) -> count == 1 ? null : count - 1);
-    }
-
-    /** Whether it keeps to what the manual assumes, so that no sample that reaches the timekeeper may miss the truth. */
-    public boolean isHonest() {
-        return lastSecond >= dishonestUntilSecond;
     }
 
     public boolean hasFault() {
@@ -145,24 +132,6 @@ public final class SimulatedReferenceClock {
     /** Whether it names a wrong second, after a cold start. */
     public boolean isAhead() {
         return has(ClockFault.COLD_START) && lastSecond - coldStartSecond <= ALMANAC_SECONDS;
-    }
-
-    /** The rule needs a sign of the cold start, and is fooled by another clock that is as wrong as the receiver. */
-    private void judgeColdStart(SourceRegistry sources, long nowLocalNanos, long hostOffsetNanos, long utcNanos) {
-        if (!isAhead()) {
-            return;
-        }
-        ClockSnapshot served = sources.snapshot();
-        long hostErrorNanos = Math.abs(nowLocalNanos + hostOffsetNanos - utcNanos);
-        long servedErrorNanos = served.state().isChecked() ? Math.abs(served.timeNanos(nowLocalNanos) - utcNanos) : 0;
-        isColdStartHidden |= has(ClockFault.SILENCE)
-                || has(ClockFault.STANDING_STILL)
-                || kind == ClockKind.RELAYED_SENTENCES
-                || Math.max(hostErrorNanos, servedErrorNanos) > 20 * NANOS_PER_MILLI
-                || sources.isCorroborated(nowLocalNanos, utcNanos + secondsAhead * NANOS_PER_SECOND, 1);
-        if (isColdStartHidden) {
-            dishonestUntilSecond = lastSecond + LINGER_SECONDS;
-        }
     }
 
     private void pulse(DriverUnderTest reader, long second, LongUnaryOperator toLocal) {
