@@ -64,7 +64,9 @@ class ReceiverIT {
                 receiver.plugIn();
                 awaitFreshPulse();
 
-                int deliveries = gnomon.output().split("delivering time", -1).length;
+                // The log tells of the return up to a second after the first pulse.
+await().atMost(Child.PATIENCE).until(gnomon::output, log -> log.lastIndexOf("delivering time") > log.lastIndexOf("plug the receiver in"));
+int deliveries = gnomon.output().split("delivering time", -1).length;
                 Files.writeString(settings, text.replace("}]", "}, { sock = added.sock }]"));
                 gnomon.signal("HUP");
                 await().atMost(Child.PATIENCE).until(() -> Files.exists(folder.resolve("added.sock")));
