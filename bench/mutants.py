@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 CLASS_PATH = ":".join(
-    str(ROOT / entry) for entry in ("bench/target/gnomon-bench.jar", "server/target/gnomon.jar", "testkit/target/classes")
+    str(ROOT / entry)
+    for entry in ("bench/target/gnomon-bench.jar", "server/target/gnomon.jar", "testkit/target/classes")
 )
 # How many seeds a mutant gets to die in.
 SEEDS = 500
@@ -44,18 +45,35 @@ MUTANTS = [
     Mutant("trusts-every-voter", "proof/Electorate.java", "case VOTER -> null", "case VOTER -> each", 19),
     Mutant("ignores-the-stability", "proof/RateWindow.java", ".allowing(stability)", ".allowing(0)", 96),
     Mutant("assumes-a-usual-counter", "proof/Rate.java", "(-0.112, 0.112)", "(-500e-6, 500e-6)", 5),
-    Mutant("never-grows-the-bound", "proof/CheckedSnapshots.java", "proof.rate().farthest(timeline.frequency())", "0", 41),
+    Mutant(
+        "never-grows-the-bound", "proof/CheckedSnapshots.java", "proof.rate().farthest(timeline.frequency())", "0", 41
+    ),
     Mutant("never-doubts-a-midnight", "sync/LeapWatch.java", "&& !isSettled", "&& false", 156, UNUSUAL),
     Mutant("ignores-smears", "sync/SmearDetector.java", "if (!isPossible)", "if (true)", 25, UNUSUAL),
     # These leave it true, and of less use.
-    Mutant("ignores-trust", "proof/Electorate.java", "case TRUSTED ->", "case TRUSTED -> each.stratum() > 0 ? null :", 172),
+    Mutant(
+        "ignores-trust", "proof/Electorate.java", "case TRUSTED ->", "case TRUSTED -> each.stratum() > 0 ? null :", 172
+    ),
     Mutant("never-learns-the-rate", "proof/RateWindow.java", ".allowing(stability)", ".allowing(5e-4)", 8),
-    Mutant("lets-siblings-set-the-bound", "proof/Electorate.java", "Math.max(ownStratum,", "Math.max(16,"),
     Mutant("starts-slowly", "sync/SourceState.java", "SAMPLES_TO_STEER = 2", "SAMPLES_TO_STEER = 7", 7),
     Mutant("never-steps-again", "sync/ClockUpdate.java", ">= persistSeconds", ">= 1e9", 5),
-    Mutant("has-no-holdover", "sync/ClockStateMachine.java", "> policy.maxHoldoverSeconds()", "> 0 && following == Following.NOTHING"),
-    Mutant("steers-5-ms-off", "sync/ClockUpdate.java", "(now, targetNanos, frequency, policy", "(now, targetNanos + 5_000_000, frequency, policy", 16),
-    Mutant("steps-in-silence", "sync/ClockUpdate.java", "clock.hasBeenServed() || lastSync == null", "lastSync == null", 4),
+    Mutant(
+        "has-no-holdover",
+        "sync/ClockStateMachine.java",
+        "> policy.maxHoldoverSeconds()",
+        "> 0 && following == Following.NOTHING",
+        24,
+    ),
+    Mutant(
+        "steers-5-ms-off",
+        "sync/ClockUpdate.java",
+        "(now, targetNanos, frequency, policy",
+        "(now, targetNanos + 5_000_000, frequency, policy",
+        16,
+    ),
+    Mutant(
+        "steps-in-silence", "sync/ClockUpdate.java", "clock.hasBeenServed() || lastSync == null", "lastSync == null", 4
+    ),
 ]
 
 

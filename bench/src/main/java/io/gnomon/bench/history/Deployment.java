@@ -167,7 +167,9 @@ final class Deployment {
         SourceOptions options = new SourceOptions(
                 minPoll,
                 Math.max(minPoll, maxPoll),
-                dice.chance(0.04), dice.chance(0.015), dice.chance(0.02),
+                dice.chance(0.04),
+                dice.chance(0.015),
+                dice.chance(0.02),
                 offsetNanos);
         return dice.chance(0.01) ? options.trusted() : options;
     }
@@ -179,7 +181,8 @@ final class Deployment {
                         ? usual.steps().thresholdSeconds()
                         : dice.scale(0.001, dice.chance(0.8) ? 1 : YEAR_SECONDS),
                 dice.chance(0.92) ? usual.steps().persistSeconds() : dice.oneOf(List.of(0.0, 10.0, 900.0, 86_400.0)),
-                dice.chance(0.9) ? usual.steps().limitSeconds()
+                dice.chance(0.9)
+                        ? usual.steps().limitSeconds()
                         : dice.oneOf(List.of(0.0, 1.0, Double.POSITIVE_INFINITY)));
         boolean isOrphan = orphanStratum > 0 && dice.chance(0.9);
         Policy.Fallback fallback = new Policy.Fallback(

@@ -54,7 +54,7 @@ final class Electorate {
     private boolean mayCount(Testimony testimony) {
         int orphanStratum = policy.fallback().orphanStratum();
         return ledger.answers(testimony)
-&& (orphanStratum == 0 || testimony.stratum < orphanStratum)
+                && (orphanStratum == 0 || testimony.stratum < orphanStratum)
                 && (testimony.clock instanceof Device
                         || !testimony.entries.stream().allMatch(Electorate::isWatched))
                 && testimony.statements.stream()

@@ -138,7 +138,7 @@ final class Incidents {
     }
 
     private void allServersFail() {
- double seconds = dice.chance(0.15) ? Double.POSITIVE_INFINITY : duration();
+        double seconds = dice.chance(0.15) ? Double.POSITIVE_INFINITY : duration();
         world.servers().forEach(server -> fail(server, Service.SILENT, seconds));
     }
 

@@ -32,7 +32,7 @@ final class Ledger {
     private List<SourceSpec> sources = List.of();
     private int losses;
     private boolean wasKissed;
- private boolean hasNews;
+    private boolean hasNews;
 
     Ledger(Node node) {
         this.node = node;
@@ -53,13 +53,13 @@ final class Ledger {
     }
 
     /** Whether a wrong sample has come since the last call. */
-boolean takeNews() {
- boolean had = hasNews;
- hasNews = false;
- return had;
-}
+    boolean takeNews() {
+        boolean had = hasNews;
+        hasNews = false;
+        return had;
+    }
 
-void configure(List<SourceSpec> next) {
+    void configure(List<SourceSpec> next) {
         sources = next;
         testimonies.values().forEach(this::findEntries);
         testimonies.values().removeIf(testimony -> testimony.clock instanceof Endpoint && testimony.entries.isEmpty());
@@ -138,10 +138,10 @@ void configure(List<SourceSpec> next) {
         testimony.leap = packet.leap();
         testimony.add(judge(testimony, sender, datagram, packet));
         hasNews |= !testimony.latest().isRight();
- return testimony;
- }
+        return testimony;
+    }
 
- /** A server that is 3 ms ahead and states 1 ms is still right if its reply takes 2 ms: the round trip covers it. */
+    /** A server that is 3 ms ahead and states 1 ms is still right if its reply takes 2 ms: the round trip covers it. */
     private Statement judge(Testimony testimony, Endpoint sender, Datagram datagram, Packet packet) {
         Configuration configuration = node.configuration();
         double errorSeconds =
@@ -183,12 +183,20 @@ void configure(List<SourceSpec> next) {
 
     /** The longest run of requests to a source that answers which the network has lost, or not yet answered. */
     int missedPolls() {
-        return testimonies.values().stream().filter(this::answers).mapToInt(testimony -> testimony.unanswered).max().orElse(0);
+        return testimonies.values().stream()
+                .filter(this::answers)
+                .mapToInt(testimony -> testimony.unanswered)
+                .max()
+                .orElse(0);
     }
 
     /** When the source that has been quiet for longest, of those that answer, gave its last sample. */
     double stalestSeconds() {
-        return testimonies.values().stream().filter(this::answers).mapToDouble(testimony -> testimony.latest().seconds()).min().orElse(0);
+        return testimonies.values().stream()
+                .filter(this::answers)
+                .mapToDouble(testimony -> testimony.latest().seconds())
+                .min()
+                .orElse(0);
     }
 
     /** The counter has lost count, so that no sample from before fits it any more. */

@@ -89,7 +89,7 @@ final class Oracle {
         }
         assumptions.sampled(source, reading.stratum());
         safety.check(reading);
-operator.sampled(reading);
+        operator.sampled(reading);
     }
 
     void resumed() {

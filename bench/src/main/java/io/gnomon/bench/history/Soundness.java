@@ -33,7 +33,8 @@ final class Soundness {
     private final List<Offer> offers = new ArrayList<>();
     private final List<Node> siblings = new ArrayList<>();
     /** Votes, at the worst. */
- private int honest;
+    private int honest;
+
     private int neverOutvoted;
     private int liars;
     private double smallestLieSeconds = Double.POSITIVE_INFINITY;
@@ -189,7 +190,7 @@ final class Soundness {
         }
         Testimony testimony = ledger.of(sibling, source.kind() == SourceSpec.Kind.PEER);
         if (ledger.answers(testimony)
-&& !testimony.latest().isRight()
+                && !testimony.latest().isRight()
                 && votesAt(testimony.stratum)
                 && ledger.testimonies().stream()
                         .noneMatch(other -> Electorate.relays(testimony, other)
@@ -215,7 +216,7 @@ final class Soundness {
                     && network.connects(node, sibling)
                     && votesAt(highestStratum + node.world.nodes().size())) {
                 offer(sibling, theirs.boundSeconds());
-hops = Math.max(hops, theirs.hops() + 1);
+                hops = Math.max(hops, theirs.hops() + 1);
                 honest = 1;
                 neverOutvoted += wasOutvoted(sibling) ? 0 : 1;
             }
@@ -247,7 +248,8 @@ hops = Math.max(hops, theirs.hops() + 1);
     private double farSeconds(NtpServer server) {
         return Math.abs(server.biasSeconds())
                 + server.rootDistanceSeconds()
-                + network.longestDelaySeconds(node, server) + (mayBeTakenToSmear(server) ? 1 : 0);
+                + network.longestDelaySeconds(node, server)
+                + (mayBeTakenToSmear(server) ? 1 : 0);
     }
 
     /** For a day after a leap second, nothing shows that a server does not smear it unless it was heard before it. */
@@ -258,7 +260,9 @@ hops = Math.max(hops, theirs.hops() + 1);
                 && time.secondsSinceMidnight() > 0
                 && time.isNearMidnight()
                 && (node.disturbedSeconds() > midnightSeconds + 60
-                        || ledger.testimonies().stream().noneMatch(other -> other.clock.equals(server) && other.firstSeconds < midnightSeconds));
+                        || ledger.testimonies().stream()
+                                .noneMatch(
+                                        other -> other.clock.equals(server) && other.firstSeconds < midnightSeconds));
     }
 
     /**

@@ -17,7 +17,11 @@ record Span(int seconds, double firstSeconds, double lastSeconds, int runs) {
         double lastSeconds =
                 firstSeconds + (dice.chance(0.02) ? dice.between(15_000.0, 80_000) : dice.scale(500, 9000));
         double calmSeconds = dice.chance(0.05) ? LONG_CALM_SECONDS : dice.between(9000.0, 16_000);
-        return new Span((int) (lastSeconds + calmSeconds), firstSeconds, lastSeconds, dice.chance(0.3) ? 0 : dice.between(1, 3));
+        return new Span(
+                (int) (lastSeconds + calmSeconds),
+                firstSeconds,
+                lastSeconds,
+                dice.chance(0.3) ? 0 : dice.between(1, 3));
     }
 
     /** As many incidents as in a bad day within a few hours, and then just long enough to see the recovery. */

@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
 final class UseCheck {
     private static final int REVIEW_SECONDS = 60;
 
-/** Soundness is dear to judge, and changes only with an incident or a wrong sample, or slowly with the date. */
-private static final int JUDGEMENT_SECONDS = 300;
+    /** Soundness is dear to judge, and changes only with an incident or a wrong sample, or slowly with the date. */
+    private static final int JUDGEMENT_SECONDS = 300;
 
     /** The claim lets a bent rate linger for seven hours, which are nearly eight on a counter that is 10% slow. */
     private static final double FORGETTING_SECONDS = 8 * 3600;
@@ -28,7 +28,7 @@ private static final int JUDGEMENT_SECONDS = 300;
     private @Nullable Yardstick yardstick;
     private double reviewedSeconds = Double.NEGATIVE_INFINITY;
     private double judgedSeconds;
-private double soundSinceSeconds;
+    private double soundSinceSeconds;
     private boolean isDue;
     private boolean hasBeenChecked;
     private int steps;
@@ -63,10 +63,10 @@ private double soundSinceSeconds;
     void check(Reading reading) {
         double now = world.time.seconds();
         boolean hasChanged = ledger.takeNews() || node.disturbedSeconds() >= reviewedSeconds;
-if (hasChanged || now - reviewedSeconds >= REVIEW_SECONDS) {
-review(now, hasChanged);
-}
-if (!hasBeenChecked && yardstick != null && soundSinceSeconds == startSeconds) {
+        if (hasChanged || now - reviewedSeconds >= REVIEW_SECONDS) {
+            review(now, hasChanged);
+        }
+        if (!hasBeenChecked && yardstick != null && soundSinceSeconds == startSeconds) {
             checkStart(reading, yardstick, now);
         }
         hasBeenChecked |= reading.state().isChecked();
@@ -78,7 +78,7 @@ if (!hasBeenChecked && yardstick != null && soundSinceSeconds == startSeconds) {
             return;
         }
         world.tally.liveness++;
-wrongSeconds = tally(wrongSeconds, !reading.isRight());
+        wrongSeconds = tally(wrongSeconds, !reading.isRight());
         lastDueSeconds = reading.boundSeconds() <= boundSeconds ? now : Double.NEGATIVE_INFINITY;
         wideSeconds = tally(wideSeconds, reading.boundSeconds() > freshBoundSeconds);
         offSeconds = tally(offSeconds, Math.abs(reading.errorSeconds()) > errorSeconds);
@@ -98,21 +98,20 @@ wrongSeconds = tally(wrongSeconds, !reading.isRight());
     private void review(double now, boolean hasChanged) {
         boolean wasDue = isDue;
         isDue = false;
- reviewedSeconds = now;
+        reviewedSeconds = now;
         if (hasChanged || now - judgedSeconds >= JUDGEMENT_SECONDS) {
- judgedSeconds = now;
- yardstick = Soundness.judge(node, ledger);
-}
-        if (yardstick == null
-                || !yardstick.fitsSettings()
-|| (wasDue && ledger.missedPolls() > MOST_MISSED_POLLS)) {
+            judgedSeconds = now;
+            yardstick = Soundness.judge(node, ledger);
+        }
+        if (yardstick == null || !yardstick.fitsSettings() || (wasDue && ledger.missedPolls() > MOST_MISSED_POLLS)) {
             yardstick = null;
             soundSinceSeconds = now + REVIEW_SECONDS;
         } else {
             soundSinceSeconds = Math.max(soundSinceSeconds, node.disturbedSeconds());
             double soundSeconds = Math.max(0, now - soundSinceSeconds);
             boolean isFirstTry = soundSinceSeconds == startSeconds && node.isBound();
-            double waitSeconds = isFirstTry ? SETTLING_SECONDS + yardstick.startSeconds(0) : yardstick.recoverySeconds();
+            double waitSeconds =
+                    isFirstTry ? SETTLING_SECONDS + yardstick.startSeconds(0) : yardstick.recoverySeconds();
             pollSeconds = Math.max(yardstick.longestPollSeconds(), REVIEW_SECONDS);
             if (soundSeconds >= waitSeconds) {
                 setLimits(yardstick, soundSeconds, now);

@@ -4,7 +4,6 @@ import static io.gnomon.core.Units.NANOS_PER_MILLI;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static io.gnomon.core.Units.secondsToNanos;
 
-
 import io.gnomon.core.clock.LeapSecond;
 import io.gnomon.core.source.SourceRegistry;
 import io.gnomon.refclock.driver.Stamping;
