@@ -98,6 +98,11 @@
         <version>2.10.2</version>
       </dependency>
       <dependency>
+        <groupId>net.fornwall</groupId>
+        <artifactId>jelf</artifactId>
+        <version>0.10.0</version>
+      </dependency>
+      <dependency>
         <groupId>com.typesafe</groupId>
         <artifactId>config</artifactId>
         <version>1.4.10</version>

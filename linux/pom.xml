@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>gnomon-linux</artifactId>
-  <description>Every foreign call: datagram sockets, clocks, PPS and shared memory.</description>
+  <description>Every foreign call: datagram sockets, clocks, PPS, shared memory and BPF.</description>
 
   <dependencies>
     <dependency>
@@ -28,6 +28,10 @@
       <artifactId>netty-transport-native-epoll</artifactId>
       <classifier>linux-aarch_64</classifier>
       <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>net.fornwall</groupId>
+      <artifactId>jelf</artifactId>
     </dependency>
     <dependency>
       <groupId>io.gnomon</groupId>

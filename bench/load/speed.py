@@ -10,11 +10,12 @@ from pathlib import Path
 
 import curve
 import footprint
+import link
 import rig
 
 Checks = Iterator[tuple[str, bool]]
-PARTS = ("start", "curve", "idle", "workers")
-DEFAULT_PARTS = ("start", "curve")
+PARTS = ("link", "start", "curve", "idle", "workers")
+DEFAULT_PARTS = ("link", "start", "curve")
 SCALE_WARMING_ROUNDS = 8
 
 
@@ -72,11 +73,12 @@ def main() -> int:
     parser.add_argument(
         "--only", action="append", choices=names, metavar="CASE", help=f"of the curve: {'; '.join(names)}"
     )
-    parser.add_argument("--seconds", type=float, default=1, help="of each run")
+    parser.add_argument("--seconds", type=float, default=1, help="of each run; twice that on the link")
     parser.add_argument("--rounds", type=int, default=9)
     parser.add_argument(
         "--record", type=Path, metavar="FILE", help="write every run of the curve here, for bench/load/plot.py"
     )
+    parser.add_argument("--record-link", type=Path, metavar="FILE", help="the same for the runs on the link")
     parser.add_argument(
         "--workers", action="append_const", const="workers", dest="part", help="the same as --part workers"
     )
@@ -89,6 +91,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         parts = {
+            "link": lambda: link.compare(folder, 2 * options.seconds, options.rounds, options.record_link),
             "start": lambda: footprint.start(folder),
             "curve": lambda: compare(folder, cases, options.seconds, options.rounds, options.record),
             "idle": lambda: footprint.idle(folder),

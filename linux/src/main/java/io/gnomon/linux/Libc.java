@@ -34,6 +34,15 @@ public final class Libc {
         return linker.downcallHandle(Symbols.find(name), signature, options);
     }
 
+    @Internal
+    public static int effectiveUser() {
+        try {
+            return (int) functionWithoutErrno("geteuid", FunctionDescriptor.of(ValueLayout.JAVA_INT)).invokeExact();
+        } catch (Throwable thrown) {
+            throw unexpected(thrown);
+        }
+    }
+
     /** For the catch that {@code invokeExact} demands: a C function throws nothing, so this is a wrong binding. */
     public static RuntimeException unexpected(Throwable thrown) {
         if (thrown instanceof Error error) {

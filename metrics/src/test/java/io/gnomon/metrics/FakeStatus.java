@@ -1,5 +1,6 @@
 package io.gnomon.metrics;
 
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.auth.Authentication;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.SourceEstimate;
@@ -54,6 +55,7 @@ public final class FakeStatus implements StatusProvider {
             new NtsStatus(Map.of("completed", 40L, "timed_out", 2L), 1, Instant.parse("2026-05-20T00:00:00Z"));
     public volatile List<ListenerStatus> listeners = List.of(new ListenerStatus("0.0.0.0:123", "", null));
     public volatile List<CardStatus> cards = List.of();
+    public volatile XdpStatus xdp = XdpStatus.OFF;
     public volatile List<Warning> warnings = List.of();
     public final AtomicInteger trafficReads = new AtomicInteger();
 
@@ -70,6 +72,7 @@ public final class FakeStatus implements StatusProvider {
                 new ListenerStatus("0.0.0.0:123", "", null),
                 new ListenerStatus("192.0.2.9:123", "mgmt", "the host does not have this address"));
         status.cards = List.of(new CardStatus("eth0", 990, 10, 0, 40, 3, "the card stamps no departure"));
+        status.xdp = new XdpStatus(List.of(new XdpStatus.Attachment("eth0", "native", null)), 900, 50);
         status.warnings = List.of(new Warning("audit.dir", "The disk is full."));
         return status;
     }
@@ -187,6 +190,11 @@ public final class FakeStatus implements StatusProvider {
     @Override
     public List<ListenerStatus> listeners() {
         return listeners;
+    }
+
+    @Override
+    public XdpStatus xdp() {
+        return xdp;
     }
 
     @Override

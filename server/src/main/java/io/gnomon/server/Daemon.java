@@ -176,7 +176,7 @@ public final class Daemon implements AutoCloseable {
             }
         }
         ntpq.configure(settings.ntpq());
-        service.setPolicy(settings.clients());
+        listeners.setPolicy(settings.clients());
         control.run(() -> {
             if (isServing) {
                 audit.configure(settings.audit());

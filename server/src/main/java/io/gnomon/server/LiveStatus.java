@@ -1,5 +1,7 @@
 package io.gnomon.server;
 
+import java.util.stream.Stream;
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.serve.Service;
 import io.gnomon.core.status.CardStatus;
 import io.gnomon.core.status.ClientStatus;
@@ -119,8 +121,14 @@ final class LiveStatus implements StatusProvider {
     }
 
     @Override
+    public XdpStatus xdp() {
+        return listeners.xdp().status();
+    }
+
+    @Override
     public List<Warning> warnings() {
-        return Stream.concat(clock.warnings().stream(), audit.warning().stream())
+        return Stream.of(clock.warnings().stream(), audit.warning().stream(), listeners.xdp().warning().stream())
+                .flatMap(warnings -> warnings)
                 .toList();
     }
 

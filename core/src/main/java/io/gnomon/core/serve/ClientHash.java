@@ -1,5 +1,6 @@
 package io.gnomon.core.serve;
 
+import java.nio.ByteBuffer;
 import io.gnomon.core.wire.IpAddress;
 
 /** Names a client, by IPv4 address or IPv6 /64, with SipHash-2-4: without the key, nobody can aim at another's entry. */
@@ -19,6 +20,10 @@ final class ClientHash {
 
     static String describe(long client) {
         return IpAddress.isIpv4(0, client) ? new IpAddress(0, client).toString() : new IpAddress(client, 0) + "/64";
+    }
+
+    void writeKey(ByteBuffer to) {
+        to.putLong(0, key0).putLong(Long.BYTES, key1);
     }
 
     long of(long client) {

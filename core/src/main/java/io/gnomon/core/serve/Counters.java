@@ -68,18 +68,22 @@ public final class Counters {
         add(LATENCIES + Math.min(LATENCY_BOUNDS, 64 - Long.numberOfLeadingZeros((nanos - 1) / NANOS_PER_MICRO)), 1);
     }
 
-    static TrafficTotals sum(List<Counters> workers, long kernelDrops, long nowLocalNanos) {
+    static TrafficTotals sum(List<Counters> workers, XdpCounters xdp, long kernelDrops, long nowLocalNanos) {
         long[] sums = new long[LENGTH];
         for (Counters worker : workers) {
             Arrays.setAll(sums, index -> sums[index] + worker.values.getOpaque(index));
         }
+        XdpCounters.OUTCOMES.forEach(outcome -> sums[indexOf(outcome)] += xdp.outcomes(outcome::equals));
+        sums[IPV4] += xdp.ipv4();
+        sums[IPV6] += xdp.ipv6();
+        sums[indexOf(Authentication.NONE)] += xdp.ipv4() + xdp.ipv6();
         Map<Outcome, Long> byOutcome = new EnumMap<>(Outcome.class);
         for (Outcome outcome : Outcome.values()) {
             byOutcome.put(outcome, sums[indexOf(outcome)]);
         }
         Map<Integer, Long> byVersion = new TreeMap<>();
         for (int version = 1; version <= Header.VERSION; version++) {
-            byVersion.put(version, sums[VERSIONS + version]);
+            byVersion.put(version, sums[VERSIONS + version] + xdp.requestsOfVersion(version));
         }
         Map<Authentication, Long> byScheme = new EnumMap<>(Authentication.class);
         for (Authentication scheme : Authentication.values()) {
@@ -94,7 +98,7 @@ public final class Counters {
                         .toList(),
                 nanosToSeconds(sums[LATENCY_NANOS]));
         long distinct = DistinctClients.estimate(
-                workers.stream().map(worker -> worker.distinctClients).toList(), nowLocalNanos);
+                workers.stream().map(worker -> worker.distinctClients).toList(), xdp.sketch(nowLocalNanos), nowLocalNanos);
         return new TrafficTotals(
                 byOutcome,
                 byVersion,

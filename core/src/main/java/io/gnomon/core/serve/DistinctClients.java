@@ -5,9 +5,9 @@ import java.util.List;
 
 /** One worker's HyperLogLog sketch of its clients. Its 2048 registers give a standard error of 2.3%. */
 final class DistinctClients {
-    private static final long PERIOD_NANOS = 3600 * Timestamps.NANOS_PER_SECOND;
+    static final long PERIOD_NANOS = 3600 * Timestamps.NANOS_PER_SECOND;
     private static final int INDEX_BITS = 11;
-    private static final int REGISTERS = 1 << INDEX_BITS;
+    static final int REGISTERS = 1 << INDEX_BITS;
 
     private final Generations generations = new Generations(PERIOD_NANOS, REGISTERS);
     private long[] registers = generations.current(0);
@@ -26,14 +26,14 @@ final class DistinctClients {
         registers[index] = Math.max(registers[index], Long.numberOfLeadingZeros(hash | REGISTERS) + 1);
     }
 
-    static long estimate(List<DistinctClients> workers, long nowLocalNanos) {
+    static long estimate(List<DistinctClients> workers, long[] otherSketch, long nowLocalNanos) {
         long[][] sketches = workers.stream()
                 .flatMap(worker -> worker.generations.recent(nowLocalNanos).stream())
                 .toArray(long[][]::new);
         double sum = 0;
         int empty = 0;
         for (int index = 0; index < REGISTERS; index++) {
-            long rank = 0;
+            long rank = otherSketch[index];
             for (long[] sketch : sketches) {
                 rank = Math.max(rank, sketch[index]);
             }

@@ -14,7 +14,7 @@ import java.util.Map;
  * one, so the heavy stay, and a count is never too high.
  */
 final class HeavyClients {
-    private static final long PERIOD_NANOS = 60 * Timestamps.NANOS_PER_SECOND;
+    static final long PERIOD_NANOS = 60 * Timestamps.NANOS_PER_SECOND;
     private static final int BUCKETS = 256;
     private static final int WAYS = 4;
     private static final int LISTED = 100;
@@ -25,7 +25,9 @@ final class HeavyClients {
     private static final int SINCE = 3;
     private static final int ENTRY_LENGTH = 4;
 
-    private final Generations generations = new Generations(PERIOD_NANOS, BUCKETS * WAYS * ENTRY_LENGTH);
+    static final int TABLE_LENGTH = BUCKETS * WAYS * ENTRY_LENGTH;
+
+    private final Generations generations = new Generations(PERIOD_NANOS, TABLE_LENGTH);
     private long[] table = generations.current(0);
     private long nowLocalNanos;
 
@@ -58,17 +60,29 @@ final class HeavyClients {
         table[lightest + SINCE] = nowLocalNanos;
     }
 
-    static List<ClientStatus> heaviest(List<HeavyClients> workers, long nowLocalNanos) {
+    /** The tables of this period and the one before. */
+    List<long[]> recent(long nowLocalNanos) {
+        return generations.recent(nowLocalNanos);
+    }
+
+    /** Frees the entries from before the previous period, in a table that nobody empties. */
+    static void forgetOld(long[] table, long nowLocalNanos) {
+        for (int entry = 0; entry < table.length; entry += ENTRY_LENGTH) {
+            if (table[entry + SINCE] / PERIOD_NANOS < nowLocalNanos / PERIOD_NANOS - 1) {
+                table[entry + REQUESTS] = 0;
+            }
+        }
+    }
+
+    static List<ClientStatus> heaviest(List<long[]> tables, long nowLocalNanos) {
         Map<Long, Tally> tallies = new HashMap<>();
-        for (HeavyClients worker : workers) {
-            for (long[] table : worker.generations.recent(nowLocalNanos)) {
-                for (int entry = 0; entry < table.length; entry += ENTRY_LENGTH) {
-                    if (table[entry + REQUESTS] > 0) {
-                        tallies.merge(
-                                table[entry + CLIENT],
-                                new Tally(table[entry + REQUESTS], table[entry + LIMITED], table[entry + SINCE]),
-                                Tally::plus);
-                    }
+        for (long[] table : tables) {
+            for (int entry = 0; entry < table.length; entry += ENTRY_LENGTH) {
+                if (table[entry + REQUESTS] > 0) {
+                    tallies.merge(
+                            table[entry + CLIENT],
+                            new Tally(table[entry + REQUESTS], table[entry + LIMITED], table[entry + SINCE]),
+                            Tally::plus);
                 }
             }
         }

@@ -1,5 +1,6 @@
 package io.gnomon.core.serve;
 
+import java.util.stream.Stream;
 import io.gnomon.core.Internal;
 import java.util.Collection;
 import java.util.Comparator;
@@ -32,6 +33,19 @@ public final class NetworkSet {
 
     /** The prefix length of the narrowest network that holds the address; -1 if none does. */
     int longestMatch(long high, long low) {
+        return longestMatch(high, low, Integer.MAX_VALUE);
+    }
+
+    /** The same, of those that hold all of this network. */
+    int longestAround(Network network) {
+        return longestMatch(network.high(), network.low(), network.prefixLength());
+    }
+
+    Stream<Network> stream() {
+        return Stream.of(byLength).flatMap(Stream::of);
+    }
+
+    private int longestMatch(long high, long low, int maxPrefixLength) {
         for (Network[] group : byLength) {
             int from = 0;
             int to = group.length - 1;
@@ -47,7 +61,7 @@ public final class NetworkSet {
                     to = middle - 1;
                 }
             }
-            if (group[from].contains(high, low)) {
+            if (group[from].prefixLength() <= maxPrefixLength && group[from].contains(high, low)) {
                 return group[from].prefixLength();
             }
         }

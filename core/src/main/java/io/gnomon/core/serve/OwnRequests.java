@@ -1,5 +1,6 @@
 package io.gnomon.core.serve;
 
+import java.nio.ByteBuffer;
 import io.gnomon.core.Internal;
 import java.util.concurrent.atomic.AtomicLongArray;
 
@@ -14,7 +15,7 @@ public final class OwnRequests {
     public static final int NONE = -1;
 
     private static final int INDEX_BITS = 11;
-    private static final int SIZE = 1 << INDEX_BITS;
+    static final int SIZE = 1 << INDEX_BITS;
     private static final int MAX_PROBES = 32;
     private static final long GOLDEN_RATIO = 0x9e37_79b9_7f4a_7c15L;
     private static final long FREE = 0;
@@ -24,6 +25,13 @@ public final class OwnRequests {
 
     private final AtomicLongArray open = new AtomicLongArray(SIZE);
     private final AtomicLongArray arrived = new AtomicLongArray(SIZE);
+
+    /** A byte for each entry, set unless it is free. The XDP program passes up a request whose home is set. */
+    private ByteBuffer taken = ByteBuffer.allocate(SIZE);
+
+    synchronized void showTakenIn(ByteBuffer memory) {
+        taken = memory.put(0, taken, 0, SIZE);
+    }
 
     /** Takes the transmit timestamp of any packet that has reached a listener. */
     public void notice(long transmitTime) {
@@ -46,6 +54,7 @@ public final class OwnRequests {
         for (int probe = 0; probe < MAX_PROBES && !isUnused(transmitTime); probe++, index = next(index)) {
             if (isUnused(open.get(index))) {
                 open.set(index, transmitTime);
+                mark(index, true);
                 return index;
             }
         }
@@ -75,7 +84,12 @@ public final class OwnRequests {
         open.set(handle, CLOSED);
         for (int index = handle; open.get(index) == CLOSED && open.get(next(index)) == FREE; index = previous(index)) {
             open.set(index, FREE);
+            mark(index, false);
         }
+    }
+
+    private synchronized void mark(int index, boolean isTaken) {
+        taken.put(index, (byte) (isTaken ? 1 : 0));
     }
 
     private static boolean isUnused(long entry) {

@@ -1,5 +1,6 @@
 package io.gnomon.core.serve;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.clock.ClockSnapshot;
 
 /** The one place where the control thread publishes the clock, and from which everyone else reads it. */
@@ -7,6 +8,7 @@ public final class PublishedClock {
     private static final long SUSPENSION_TOLERANCE_NANOS = 2_000_000;
 
     private volatile Published published;
+    private volatile Runnable onPublication = () -> {};
 
     public PublishedClock(ClockSnapshot snapshot, long suspendedNanos) {
         published = Published.of(snapshot, suspendedNanos);
@@ -15,6 +17,13 @@ public final class PublishedClock {
     /** With how long the host had slept, in all, as far as this snapshot knows. */
     public void publish(ClockSnapshot snapshot, long suspendedNanos) {
         published = Published.of(snapshot, suspendedNanos);
+        onPublication.run();
+    }
+
+    /** For the one who keeps a copy. The action runs on the control thread, and replaces any earlier one. */
+    @Internal
+    public void onPublication(Runnable action) {
+        onPublication = action;
     }
 
     /** If the host has slept since the snapshot was made, the local clock has lost time and the snapshot has expired. */

@@ -1,9 +1,14 @@
 package io.gnomon.core.serve;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import org.jspecify.annotations.Nullable;
 import java.util.concurrent.atomic.AtomicLongArray;
 
 /**
- * A leaky bucket for each client, in fixed memory that all workers share.
+ * A leaky bucket for each client, in fixed memory that all workers and the XDP program share.
  *
  * <p>An entry is one long: a tag from the client's hash, and the time at which its bucket will be empty. A newcomer
  * takes the place of the emptiest bucket, so any number of polite clients cannot push a flooder out.
@@ -11,6 +16,7 @@ import java.util.concurrent.atomic.AtomicLongArray;
 final class RateLimitTable {
     private static final int WAYS = 4;
     private static final int SETS = 1 << 16;
+    static final int ENTRIES = SETS * WAYS;
     private static final int TIME_BITS = 44;
     private static final long TIME_MASK = (1L << TIME_BITS) - 1;
 
@@ -20,27 +26,46 @@ final class RateLimitTable {
     /** How far another worker's reading of the clock may be ahead of this one's. */
     private static final long SKEW_TICKS = 1L << 23;
 
-    private final AtomicLongArray entries = new AtomicLongArray(SETS * WAYS);
+    private static final VarHandle LONGS = MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.nativeOrder());
+
+    private final AtomicLongArray entries = new AtomicLongArray(ENTRIES);
+
+    /** Takes the place of {@link #entries} once there is an XDP program. */
+    private volatile @Nullable ByteBuffer kernelEntries;
+
+    static long costTicks(long intervalNanos) {
+        return Math.max(1, intervalNanos >> TICK_SHIFT);
+    }
+
+    /** Requests that come during the move may go uncharged. */
+    void moveTo(ByteBuffer memory) {
+        for (int index = 0; index < ENTRIES; index++) {
+            memory.putLong(index * Long.BYTES, entries.getOpaque(index));
+        }
+        kernelEntries = memory;
+    }
 
     /** The caller must keep the result, or the compiler drops the reads. A set can straddle two cache lines. */
     long prefetch(long hash) {
-        return entries.getPlain(firstOfSet(hash)) ^ entries.getPlain(firstOfSet(hash) + WAYS - 1);
+        ByteBuffer memory = kernelEntries;
+        return get(memory, firstOfSet(hash)) ^ get(memory, firstOfSet(hash) + WAYS - 1);
     }
 
     /** Adds one request to the client's bucket, unless that would take it past its burst. */
     boolean tryAdd(long hash, long nowNanos, long intervalNanos, int burst) {
         long now = nowNanos >> TICK_SHIFT;
-        long cost = Math.max(1, intervalNanos >> TICK_SHIFT);
+        long cost = costTicks(intervalNanos);
         long limit = cost * burst;
         long tag = hash & ~TIME_MASK;
         int first = firstOfSet(hash);
+        ByteBuffer memory = kernelEntries;
         while (true) {
             int index = first;
             long entry = 0;
             long level = Long.MAX_VALUE;
             boolean isKnown = false;
             for (int way = first; way < first + WAYS && !isKnown; way++) {
-                long candidate = entries.getOpaque(way);
+                long candidate = get(memory, way);
                 long candidateLevel = (candidate - now) & TIME_MASK;
                 // More than a bucket holds is a time in the past.
                 candidateLevel = candidateLevel > limit + SKEW_TICKS || candidate == 0 ? 0 : candidateLevel;
@@ -55,10 +80,20 @@ final class RateLimitTable {
             if (newLevel > limit) {
                 return false;
             }
-            if (entries.compareAndSet(index, entry, tag | ((now + newLevel) & TIME_MASK))) {
+            if (compareAndSet(memory, index, entry, tag | ((now + newLevel) & TIME_MASK))) {
                 return true;
             }
         }
+    }
+
+    private long get(@Nullable ByteBuffer memory, int index) {
+        return memory == null ? entries.getOpaque(index) : (long) LONGS.getOpaque(memory, index * Long.BYTES);
+    }
+
+    private boolean compareAndSet(@Nullable ByteBuffer memory, int index, long expected, long entry) {
+        return memory == null
+                ? entries.compareAndSet(index, expected, entry)
+                : (boolean) LONGS.compareAndSet(memory, index * Long.BYTES, expected, entry);
     }
 
     private static int firstOfSet(long hash) {

@@ -23,6 +23,10 @@ final class RateLimiter {
         this.random = random;
     }
 
+    static long leakIntervalNanos(RateLimit limit) {
+        return Math.max(limit.intervalNanos(), LEAST_LEAK_INTERVAL_NANOS);
+    }
+
     /** Returns SERVED, RATE_KISS or RATE_LIMITED. */
     Outcome judge(RateLimit limit, long hash, long nowLocalNanos) {
         if (table.tryAdd(hash, nowLocalNanos, limit.intervalNanos(), limit.burst())) {
@@ -33,8 +37,7 @@ final class RateLimiter {
         }
         untilLeak = LEAST_GAP + random.nextInt(GAP_SPREAD);
         // The complement of the hash names the client's second bucket.
-        if (!table.tryAdd(
-                ~hash, nowLocalNanos, Math.max(limit.intervalNanos(), LEAST_LEAK_INTERVAL_NANOS), LEAK_BURST)) {
+        if (!table.tryAdd(~hash, nowLocalNanos, leakIntervalNanos(limit), LEAK_BURST)) {
             return Outcome.RATE_LIMITED;
         }
         boolean kisses = kissesNext && limit.sendsKisses();

@@ -29,6 +29,7 @@ final class ReplyHeader {
     private int precision;
     private int rootDelay;
     private int rootDispersion;
+    private double dispersionSeconds;
     private int referenceId;
     private long referenceTime;
 
@@ -60,7 +61,7 @@ final class ReplyHeader {
         stratum = lineage.stratum();
         rootDelay = ShortFormat.fromSeconds(lineage.rootDelaySeconds());
         referenceId = lineage.referenceId();
-        double dispersionSeconds = lineage.rootDispersionSecondsAt(nowLocalNanos);
+        dispersionSeconds = lineage.rootDispersionSecondsAt(nowLocalNanos);
         if (smears) {
             leap = Leap.NONE;
             double smearSeconds =
@@ -80,6 +81,27 @@ final class ReplyHeader {
 
     int stratum() {
         return stratum;
+    }
+
+    /** The first eight bytes of a reply, without the version, the mode and the poll, which come from the request. */
+    long firstWord() {
+        return (long) Header.flags(leap, 0, 0) << 56
+                | (long) stratum << 48
+                | (precision & 0xffL) << 32
+                | Integer.toUnsignedLong(rootDelay);
+    }
+
+    int referenceId() {
+        return referenceId;
+    }
+
+    long referenceTime() {
+        return referenceTime;
+    }
+
+    /** Before rounding, and only while synchronised. */
+    double dispersionSeconds() {
+        return dispersionSeconds;
     }
 
     /** Odd, where a transmit timestamp is even: the two never match, and an origin shows which of them it echoes. */
@@ -132,7 +154,7 @@ final class ReplyHeader {
         packet.setInt(Header.REFERENCE_ID, code);
     }
 
-    private long timeNanos(long localNanos) {
+    long timeNanos(long localNanos) {
         if (followsHost) {
             return localNanos + hostOffsetNanos;
         }

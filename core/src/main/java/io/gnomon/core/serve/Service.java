@@ -1,5 +1,9 @@
 package io.gnomon.core.serve;
 
+import static java.util.function.Predicate.not;
+import java.util.ArrayList;
+import io.gnomon.core.status.Outcome;
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.Internal;
 import io.gnomon.core.status.ClientStatus;
 import io.gnomon.core.status.TrafficTotals;
@@ -20,6 +24,7 @@ public final class Service {
 
     private final RandomGenerator random;
     private final List<Counters> workers = new CopyOnWriteArrayList<>();
+    private volatile XdpCounters xdp = XdpCounters.NONE;
 
     /** The generator keys the client hash, so outside tests it must be a secure one. */
     public Service(ClientPolicy policy, RandomGenerator random) {
@@ -55,6 +60,25 @@ public final class Service {
                 this, rules, counters, new RateLimiter(rateLimits, new SplittableRandom(random.nextLong())));
     }
 
+    /** Makes an XDP program on this memory part of the service, with the same rate limit and in the same totals. Once. */
+    @Internal
+    public void share(XdpMemory memory) {
+        clientHash.writeKey(memory.hashKey);
+        rateLimits.moveTo(memory.buckets);
+        ownRequests.showTakenIn(memory.ownRequests);
+        xdp = new XdpCounters(memory.processors.asLongBuffer(), memory.sketches.asLongBuffer());
+    }
+
+    @Internal
+    public XdpStatus xdpStatus(List<XdpStatus.Attachment> interfaces) {
+        return new XdpStatus(interfaces, xdp.outcomes(Outcome::isAnswered), xdp.outcomes(not(Outcome::isAnswered)));
+    }
+
+    @Internal
+    public ClientPolicy policy() {
+        return policy;
+    }
+
     /** Takes effect with each worker's next batch. */
     public void setPolicy(ClientPolicy policy) {
         this.policy = policy;
@@ -77,7 +101,7 @@ public final class Service {
     /** How many have been read so far. It costs far less than {@link #totals}, which changes only when this does. */
     @Internal
     public long datagrams() {
-        long sum = 0;
+        long sum = xdp.ipv4() + xdp.ipv6();
         for (Counters worker : workers) {
             sum += worker.datagrams();
         }
@@ -85,11 +109,12 @@ public final class Service {
     }
 
     public TrafficTotals totals(long kernelDrops, long nowLocalNanos) {
-        return Counters.sum(List.copyOf(workers), kernelDrops, nowLocalNanos);
+        return Counters.sum(List.copyOf(workers), xdp, kernelDrops, nowLocalNanos);
     }
 
     public List<ClientStatus> clients(long nowLocalNanos) {
-        return HeavyClients.heaviest(
-                workers.stream().map(worker -> worker.heavyClients).toList(), nowLocalNanos);
+        List<long[]> tables = new ArrayList<>(xdp.heavyClients(nowLocalNanos));
+        workers.forEach(worker -> tables.addAll(worker.heavyClients.recent(nowLocalNanos)));
+        return HeavyClients.heaviest(tables, nowLocalNanos);
     }
 }

@@ -49,6 +49,11 @@ public interface StatusProvider {
     }
 
     @Internal
+    default XdpStatus xdp() {
+        return XdpStatus.OFF;
+    }
+
+    @Internal
     default List<Warning> warnings() {
         return List.of();
     }

@@ -1,5 +1,6 @@
 package io.gnomon.linux.clock;
 
+import io.gnomon.linux.Internal;
 import io.gnomon.linux.Libc;
 
 /** Reads the host's clocks. An instance belongs to one thread, and reading allocates nothing. */
@@ -18,6 +19,12 @@ public interface HostClocks {
 
     /** {@code CLOCK_MONOTONIC_COARSE}: steered like the host's clock but never stepped, as of the last timer tick. */
     default long coarseMonotonicNanos() {
+        return System.nanoTime();
+    }
+
+    /** {@code CLOCK_BOOTTIME}: steered like the host's clock but never stepped. It runs on while the host sleeps. */
+    @Internal
+    default long bootNanos() {
         return System.nanoTime();
     }
 

@@ -40,6 +40,11 @@ final class KernelClocks implements HostClocks {
     }
 
     @Override
+    public long bootNanos() {
+        return read(CLOCK_BOOTTIME);
+    }
+
+    @Override
     public long suspendedNanos() {
         // Losing the processor between the two readings can only enlarge the difference.
         long least = Long.MAX_VALUE;

@@ -31,6 +31,7 @@ public final class Exporter {
                         ServerMetrics.traffic(),
                         ServerMetrics.clock(),
                         ServerMetrics.cards(),
+ ServerMetrics.xdp(),
                         ServerMetrics.faults(),
                         ServerMetrics.nts(),
                         SourceMetrics.sources(),

@@ -1,5 +1,6 @@
 package io.gnomon.metrics.prometheus;
 
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.status.CardStatus;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
@@ -21,6 +22,7 @@ record Scrape(
         List<String> smearingSources,
         List<ListenerStatus> listeners,
         List<CardStatus> cards,
+ XdpStatus xdp,
         List<Warning> warnings) {
 
     static Scrape of(StatusProvider provider) {
@@ -33,6 +35,7 @@ record Scrape(
                 provider.smearingSources(),
                 provider.listeners(),
                 provider.cards(),
+ provider.xdp(),
                 provider.warnings());
     }
 }

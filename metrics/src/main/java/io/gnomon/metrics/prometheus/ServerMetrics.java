@@ -162,6 +162,27 @@ final class ServerMetrics {
                                 .forEach(card -> rows.add(flag(card.problem() == null), card.interfaceName()))));
     }
 
+    static List<Family> xdp() {
+        return List.of(
+                new Family(
+                        "gnomon_xdp_up",
+                        List.of("interface", "mode"),
+                        "1 while the XDP program answers on an interface of xdp; when it is 0, the status says why.",
+                        (scrape, rows) -> scrape.xdp()
+                                .interfaces()
+                                .forEach(each -> rows.add(flag(each.problem() == null), each.interfaceName(), each.mode()))),
+                labelled(
+                        "gnomon_xdp_requests_total",
+                        "result",
+                        "Requests that the XDP program answered or dropped. They are part of gnomon_requests_total.",
+                        (scrape, rows) -> {
+                            if (!scrape.xdp().interfaces().isEmpty()) {
+                                rows.add((double) scrape.xdp().replies(), "answered");
+                                rows.add((double) scrape.xdp().drops(), "dropped");
+                            }
+                        }));
+    }
+
     static List<Family> faults() {
         return List.of(
                 new Family(

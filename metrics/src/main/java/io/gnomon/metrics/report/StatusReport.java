@@ -1,5 +1,6 @@
 package io.gnomon.metrics.report;
 
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.Units;
 import io.gnomon.core.status.CardStatus;
 import io.gnomon.core.status.ClockReading;
@@ -39,7 +40,8 @@ public record StatusReport(
         List<String> smearingSources,
         List<ListenerStatus> listeners,
         List<CardStatus> hardwareTimestamps,
-        List<Warning> warnings) {
+        List<Warning> warnings,
+        XdpStatus xdp) {
 
     /** A list that an older server does not send is empty. */
     public StatusReport {
@@ -47,6 +49,12 @@ public record StatusReport(
         listeners = Objects.requireNonNullElse(listeners, List.of());
         hardwareTimestamps = Objects.requireNonNullElse(hardwareTimestamps, List.of());
         warnings = Objects.requireNonNullElse(warnings, List.of());
+        xdp = Objects.requireNonNullElse(xdp, XdpStatus.OFF);
+    }
+
+    /** Without XDP. */
+    public StatusReport(int format, boolean ready, String state, String reason, String time, @Nullable String earliest, @Nullable String latest, double errorBoundSeconds, Clock clock, List<SourceReport> sources, TrafficReport traffic, @Nullable Nts nts, Server server, boolean steersSystemClock, List<String> smearingSources, List<ListenerStatus> listeners, List<CardStatus> hardwareTimestamps, List<Warning> warnings) {
+        this(format, ready, state, reason, time, earliest, latest, errorBoundSeconds, clock, sources, traffic, nts, server, steersSystemClock, smearingSources, listeners, hardwareTimestamps, warnings, XdpStatus.OFF);
     }
 
     /** With the components of release 0.1.0. */
@@ -114,6 +122,8 @@ public record StatusReport(
     public static StatusReport of(StatusProvider provider, History history, Server server) {
         List<SourceReport> sources =
                 provider.sources().stream().map(SourceReport::of).toList();
+        // Before the totals, so that it is never more than they are.
+        XdpStatus xdp = provider.xdp();
         TrafficReport traffic = TrafficReport.of(provider.traffic(), history);
         NtsStatus nts = provider.nts();
         ClockStatus clock = provider.clock();
@@ -142,7 +152,8 @@ public record StatusReport(
                 provider.smearingSources(),
                 provider.listeners(),
                 provider.cards(),
-                provider.warnings());
+                provider.warnings(),
+ xdp);
     }
 
     private static Clock clockOf(ClockReading now, ClockStatus clock) {

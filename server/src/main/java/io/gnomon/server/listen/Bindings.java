@@ -1,5 +1,7 @@
 package io.gnomon.server.listen;
 
+import io.gnomon.server.xdp.XdpService;
+import io.gnomon.server.xdp.OpenPort;
 import io.gnomon.linux.Errno;
 import io.gnomon.linux.SystemCallException;
 import io.gnomon.linux.net.Interfaces;
@@ -29,7 +31,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps the sockets in step with {@code listen} and with the host's network. A thread of its own looks at the network
+ * Keeps the sockets and the XDP program in step with {@code listen} and with the host's network. A thread of its own looks at the network
  * every two seconds, but only if something depends on it.
  */
 final class Bindings {
@@ -37,6 +39,7 @@ final class Bindings {
     private static final long REFRESH_SECONDS = 2;
 
     final Workers workers;
+    private final XdpService xdp;
 
     private final ScheduledExecutorService refresher =
             Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("listen", true));
@@ -52,7 +55,8 @@ final class Bindings {
     private boolean followsVrfs;
     private Map<Integer, Integer> vrfs = Map.of();
 
-    Bindings(Workers workers) {
+    Bindings(Workers workers, XdpService xdp) {
+        this.xdp = xdp;
         this.workers = workers;
     }
 
@@ -107,6 +111,7 @@ final class Bindings {
 
     synchronized void close() {
         refresher.shutdownNow();
+        xdp.configure(List.of(), false);
         all.forEach(Binding::close);
         workers.stop();
     }
@@ -139,7 +144,7 @@ final class Bindings {
         }
     }
 
-    private synchronized void refresh() {
+    synchronized void refresh() {
         if (refresher.isShutdown()) {
             return;
         }
@@ -153,7 +158,12 @@ final class Bindings {
         }
         boolean hasGroups = refreshGroups();
         refreshVrfs();
-        boolean isNeeded = hasGroups || followsVrfs || all.stream().anyMatch(Binding::canChange);
+        boolean hasXdp = xdp.refresh(all.stream()
+                .filter(Binding::isOpen)
+                .map(Binding::endpoint)
+                .map(endpoint -> new OpenPort(endpoint.address(), endpoint.interfaceName(), endpoint.rules()))
+                .toList());
+        boolean isNeeded = hasXdp || hasGroups || followsVrfs || all.stream().anyMatch(Binding::canChange);
         if (isNeeded && refreshes == null) {
             refreshes =
                     refresher.scheduleWithFixedDelay(this::refresh, REFRESH_SECONDS, REFRESH_SECONDS, TimeUnit.SECONDS);

@@ -14,9 +14,9 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Where and how clients are served. A reload changes the endpoints; the rest takes a restart. */
+/** Where and how clients are served. A reload changes the endpoints and XDP's interfaces; the rest takes a restart. */
 public record ListenSettings(
-        List<Endpoint> endpoints, int workers, boolean forcesPortable, int receiveBufferBytes, boolean gathers) {
+        List<Endpoint> endpoints, int workers, boolean forcesPortable, int receiveBufferBytes, boolean gathers, List<String> xdpInterfaces) {
     static final int MAX_ENDPOINTS = 32;
     static final int MAX_WORKERS = 256;
 
@@ -30,6 +30,10 @@ public record ListenSettings(
 
     public ListenSettings(List<Endpoint> endpoints, int workers, boolean forcesPortable, int receiveBufferBytes) {
         this(endpoints, workers, forcesPortable, receiveBufferBytes, true);
+    }
+
+    public ListenSettings(List<Endpoint> endpoints, int workers, boolean forcesPortable, int receiveBufferBytes, boolean gathers) {
+        this(endpoints, workers, forcesPortable, receiveBufferBytes, gathers, List.of());
     }
 
     /**
@@ -111,7 +115,8 @@ public record ListenSettings(
                                 workers -> workers.integer(1, MAX_WORKERS)),
                 root.get("transport").oneOf("auto", "nio").equals("nio"),
                 root.get("receive-buffer").bytes(4 << 10, 256 << 20),
-                root.get("gather").bool());
+                root.get("gather").bool(),
+ root.get("xdp").list(name -> name.parsed(ListenSettings::checkInterfaceName)));
     }
 
     private static Endpoint endpoint(Value entry) {

@@ -1,5 +1,7 @@
 package io.gnomon.server.listen;
 
+import io.gnomon.server.xdp.XdpService;
+import io.gnomon.core.serve.ClientPolicy;
 import io.gnomon.core.Internal;
 import io.gnomon.core.auth.RequestAuthenticator;
 import io.gnomon.core.serve.ControlGate;
@@ -37,7 +39,9 @@ public final class Listeners implements AutoCloseable {
     private final PublishedClock clock;
     private final Forwarder forwarder;
     private final HardwareTimestamps hardware;
+    private final XdpService xdp;
     private volatile List<Endpoint> endpoints;
+    private volatile List<String> xdpInterfaces;
     private volatile @Nullable Bindings bindings;
 
     public Listeners(ListenSettings settings, ControlLoop control, Service service, PublishedClock clock) {
@@ -47,7 +51,9 @@ public final class Listeners implements AutoCloseable {
         this.clock = clock;
         forwarder = new Forwarder(control.loop());
         hardware = new HardwareTimestamps(transport);
+        xdp = new XdpService(control, service, clock);
         endpoints = settings.endpoints();
+        xdpInterfaces = settings.xdpInterfaces();
     }
 
     /**
@@ -58,11 +64,13 @@ public final class Listeners implements AutoCloseable {
      */
     public void open(Supplier<Supplier<RequestAuthenticator>> authenticators, boolean sharesPorts) {
         boolean warmsUp = WarmUp.IS_WANTED && transport == Transport.TUNED && !endpoints.isEmpty();
+        // First, so that the warm-up meets the rate limiter's table where it will stay.
+        xdp.configure(xdpInterfaces, sharesPorts);
         if (warmsUp) {
             WarmUp.run(service, authenticators.get(), hardware.newConverter());
         }
         Bindings opened =
-                new Bindings(new Workers(settings, transport, service, clock, forwarder, hardware, authenticators));
+                new Bindings(new Workers(settings, transport, service, clock, forwarder, xdp.renewal(), hardware, authenticators), xdp);
         bindings = opened;
         opened.configure(endpoints, sharesPorts);
         if (warmsUp) {
@@ -82,6 +90,23 @@ public final class Listeners implements AutoCloseable {
             open.configure(changed.endpoints(), false);
         }
         endpoints = changed.endpoints();
+        xdpInterfaces = changed.xdpInterfaces();
+    }
+
+    /** Has the workers and the XDP program go by these rules, on the interfaces of the latest {@link #reconfigure}. */
+    @Internal
+    public void setPolicy(ClientPolicy policy) {
+        service.setPolicy(policy);
+        Bindings open = bindings;
+        if (open != null) {
+            xdp.configure(xdpInterfaces, false);
+            open.refresh();
+        }
+    }
+
+    @Internal
+    public XdpService xdp() {
+        return xdp;
     }
 
     /** Whether these settings differ from those in force in more than {@link #reconfigure} changes. */

@@ -114,6 +114,7 @@ final class TunedListener implements Listener {
         } else {
             answerInGroups(count, groupSize);
         }
+        worker.xdpClock.renewIfDue(now);
         return count;
     }
 

@@ -1,5 +1,6 @@
 package io.gnomon.server.listen;
 
+import io.gnomon.server.xdp.ClockRenewal;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 
 import io.gnomon.core.auth.RequestAuthenticator;
@@ -100,7 +101,7 @@ final class WarmUp {
         WorkerLoop saturated = new WorkerLoop(new Gathering(0), new GroupSize(GroupSize.MAX), authenticators);
         try {
             for (WorkerLoop loop : List.of(relaxed, saturated)) {
-                Worker worker = new Worker(loop, service.newCounters(), authenticators, clock, new Forwarder(_ -> {}));
+                Worker worker = new Worker(loop, service.newCounters(), authenticators, clock, new Forwarder(_ -> {}), new ClockRenewal(clock, clocks));
                 listen(worker, "127.0.0.1", false);
                 listen(worker, "127.0.0.1", true);
                 try {

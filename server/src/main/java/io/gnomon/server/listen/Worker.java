@@ -1,5 +1,6 @@
 package io.gnomon.server.listen;
 
+import io.gnomon.server.xdp.ClockRenewal;
 import static io.gnomon.core.Units.NANOS_PER_MILLI;
 
 import io.gnomon.core.auth.RequestAuthenticator;
@@ -22,6 +23,7 @@ final class Worker {
     final HostClocks clocks = HostClocks.open();
     final Supplier<RequestAuthenticator> authenticators;
     final Forwarder forwarder;
+    final ClockRenewal xdpClock;
 
     private final PublishedClock clock;
     private long hostOffsetNanos = clocks.hostOffsetNanos();
@@ -32,12 +34,14 @@ final class Worker {
             Counters counters,
             Supplier<RequestAuthenticator> authenticators,
             PublishedClock clock,
-            Forwarder forwarder) {
+            Forwarder forwarder,
+            ClockRenewal xdpClock) {
         this.loop = loop;
         this.counters = counters;
         this.authenticators = authenticators;
         this.clock = clock;
         this.forwarder = forwarder;
+        this.xdpClock = xdpClock;
     }
 
     /** Reads the clocks, starts the responder's batch, and returns the local time. */

@@ -1,5 +1,6 @@
 package io.gnomon.server.listen;
 
+import io.gnomon.server.xdp.ClockRenewal;
 import io.gnomon.core.auth.RequestAuthenticator;
 import io.gnomon.core.serve.Gathering;
 import io.gnomon.core.serve.GroupSize;
@@ -45,6 +46,7 @@ final class Workers {
             Service service,
             PublishedClock clock,
             Forwarder forwarder,
+            ClockRenewal xdpClock,
             HardwareTimestamps hardware,
             Supplier<Supplier<RequestAuthenticator>> authenticators) {
         this.transport = transport;
@@ -59,7 +61,7 @@ final class Workers {
                     : transport.newLoop("worker");
             // Starts the thread now, so that it has this one's present priority.
             loop.execute(() -> {});
-            all.add(new Worker(loop, service.newCounters(), own, clock, forwarder));
+            all.add(new Worker(loop, service.newCounters(), own, clock, forwarder, xdpClock));
         }
     }
 

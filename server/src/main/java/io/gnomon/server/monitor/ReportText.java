@@ -1,5 +1,7 @@
 package io.gnomon.server.monitor;
 
+import io.gnomon.core.status.XdpStatus;
+import java.util.stream.Collectors;
 import static io.gnomon.server.text.Figures.count;
 import static io.gnomon.server.text.Figures.duration;
 import static io.gnomon.server.text.Figures.rate;
@@ -74,6 +76,9 @@ public final class ReportText {
                             + ": up to half a second from UTC around the leap second");
         }
         status.listeners().forEach(listener -> table.row("Listening", listener(listener)));
+        if (!status.xdp().interfaces().isEmpty()) {
+            table.row("XDP", xdp(status.xdp(), status.traffic().requests()));
+        }
         status.hardwareTimestamps().forEach(card -> table.row("Timestamps", card(card)));
         status.warnings().forEach(warning -> table.row("Warning", warning.text()));
         return table + "\n" + outcomes(status.traffic());
@@ -83,6 +88,14 @@ public final class ReportText {
         return listener.address()
                 + (listener.interfaceName().isEmpty() ? "" : " on " + listener.interfaceName())
                 + (listener.problem() == null ? "" : " is not served: " + listener.problem());
+    }
+
+    private static String xdp(XdpStatus xdp, long requests) {
+        return xdp.interfaces().stream()
+                        .map(each -> each.interfaceName() + ": " + (each.problem() == null ? each.mode() : "sockets instead"))
+                        .collect(Collectors.joining(", "))
+                + "; " + Figures.percent((double) (xdp.replies() + xdp.drops()), (double) requests, 1) + " of "
+                + count(requests) + " requests ended in the kernel";
     }
 
     private static String shed(StatusReport.Nts nts) {

@@ -1,0 +1,115 @@
+"""Links between two network namespaces, on which all that a server's core does can be counted.
+
+On loopback the sender's core pays for the server's receive path, and the server's core for the client's. Here each end
+of a veth pair is polled by a kernel thread of its own: the server's on the server's core, and the clients' on the
+load's. A server's cost is its own CPU time plus that thread's. wire.h has the addresses.
+"""
+
+import ctypes
+import json
+import os
+import struct
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import rig
+from rig import Report, Server
+
+HERE = Path(__file__).resolve().parent
+FIRST_INTERFACE = 100
+CLONE_NEWNS = 0x20000
+
+
+def shell(command: str) -> str:
+    return subprocess.run(["sh", "-ec", command], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+class Wire:
+    """An interface takes one XDP program, so each server has a link of its own. They are all alike."""
+
+    def __init__(self, folder: Path, holder: int, number: int) -> None:
+        self.interface, self.address, self.far_address = f"s{holder}n{number}", f"10.77.{number}.1", f"10.77.{number}.2"
+        self.port = 14000 + 10 * number
+        self.at_clients = f"nsenter --net --target {holder}"
+        self._folder, self._number, self._peer = folder, number, f"c{holder}n{number}"
+        own, peer, clients = self.interface, self._peer, f"10.{80 + 16 * number}.0.0/12"
+        shell(
+            f"""{self.at_clients} ip link add {peer} index {FIRST_INTERFACE + number} address 02:00:00:00:00:02 \
+                type veth peer name {own} address 02:00:00:00:00:01 netns {os.getpid()}
+            ip address add {self.address}/24 dev {own}; ip link set {own} up; ethtool -K {own} gro on tso off
+            {self.at_clients} sh -ec 'ip address add {self.far_address}/24 dev {peer}; ip link set {peer} up
+                ip route add local {clients} dev lo; ethtool -K {peer} tso off tx off
+                ip link set dev {peer} xdpdrv pinned {folder}/fs/programs/sink'
+            ip route add {clients} via {self.far_address}
+            ip neighbour add {self.far_address} lladdr 02:00:00:00:00:02 dev {own}"""
+        )
+
+    def attach_yardstick(self) -> None:
+        """To the first link."""
+        clock = struct.pack("QQ", time.monotonic_ns(), (time.time_ns() + 2208988800 * 10**9 << 32) // 10**9)
+        shell(f"bpftool map update pinned {self._folder}/fs/maps/clock key 0 0 0 0 value {' '.join(map(str, clock))}")
+        shell(f"ip link set dev {self.interface} xdpdrv pinned {self._folder}/fs/programs/yardstick")
+
+    def load(self, server: Server | None, seconds: float, rate: int, abuser_rate: int = 0) -> Report:
+        return self._measure(server, seconds, f"wireload {self._number} {seconds} {rate} {abuser_rate}", False)
+
+    def flood_with_live_frames(self, server: Server | None, seconds: float) -> Report:
+        """That generator never sleeps, so the clients' thread must outrank it, or it would lose replies."""
+        return self._measure(
+            server, seconds, f"wireflood {self._number} {seconds} {self._folder}/fs/programs/generator", True
+        )
+
+    def _measure(self, server: Server | None, seconds: float, generator: str, sink_outranks: bool) -> Report:
+        for pid in self._pollers(self._peer, self.at_clients, rig.LOAD_CORE):
+            os.sched_setscheduler(pid, os.SCHED_FIFO if sink_outranks else os.SCHED_OTHER, os.sched_param(sink_outranks))
+        pollers = self._pollers(self.interface, "", rig.SERVER_CORE)
+
+        def cpu_seconds() -> float:
+            polling = sum(int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) for pid in pollers) / 1e9
+            return polling + (server.cpu_seconds() if server else 0)
+
+        replies, cpu = self._replies(), cpu_seconds()
+        output = shell(f"{self.at_clients} taskset -c {rig.LOAD_CORE} {self._folder}/{generator}")
+        time.sleep(0.05)
+        cpu, replies = cpu_seconds() - cpu, self._replies() - replies
+        report = {key: float(value) for key, value in (pair.split("=") for pair in output.split())}
+        if "sent" in report:
+            report["lost"] = report["sent"] - replies
+        return report | {"per_cpu_s": replies / cpu, "per_s": replies / seconds, "core_%": 100 * cpu / seconds}
+
+    def _replies(self) -> int:
+        found = json.loads(shell(f"bpftool -j map lookup pinned {self._folder}/fs/maps/replies key 0 0 0 0"))
+        return sum(cpu["value"] for cpu in found["formatted"]["values"])
+
+    @staticmethod
+    def _pollers(interface: str, prefix: str, core: str) -> list[int]:
+        """Attaching or removing a program makes the thread anew, so this is done for each round."""
+        shell(f"{prefix} unshare --mount sh -ec 'mount -t sysfs sys /sys; echo 1 >/sys/class/net/{interface}/threaded'")
+        pids = [int(pid) for pid in shell(f"pgrep '^napi/{interface}-'").split()]
+        for pid in pids:
+            os.sched_setaffinity(pid, {int(core)})
+        return pids
+
+
+@contextmanager
+def wires(folder: Path, count: int) -> Iterator[list[Wire]]:
+    """Call it before starting any thread: it gives this process mounts of its own."""
+    if len(shell("ip -oneline link show up").splitlines()) != 1 or ctypes.CDLL(None).unshare(CLONE_NEWNS):
+        raise SystemExit("run this as root under tools/isolated")
+    shell(
+        f"""mount --make-rprivate /; cd {folder}; mkdir fs; mount -t bpf bpf fs
+        cc -O2 -fno-strict-aliasing -o wireload {HERE}/wireload.c -lm; cc -O2 -o wireflood {HERE}/wireflood.c -lbpf
+        clang-14 -O2 -g -fno-strict-aliasing -target bpf -I/usr/include/$(cc -dumpmachine) -c {HERE}/wire.bpf.c -o wire.o
+        bpftool prog loadall wire.o fs/programs pinmaps fs/maps"""
+    )
+    # The namespace lasts as long as cat does, which ends with this process.
+    command = ["unshare", "--net", "sh", "-c", "ip link set lo up; echo; exec cat"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        assert holder.stdout and holder.stdout.readline()
+        try:
+            yield [Wire(folder, holder.pid, number) for number in range(count)]
+        finally:
+            shell(f"umount {folder}/fs")
