@@ -92,7 +92,7 @@ def curve(folder: Path, links: list[Wire], seconds: float, rounds: int) -> Runs:
         runs = measure(loads, contenders, rounds)
         in_kernel = {name: contenders[name] for name in ("yardstick", "xdp")}
         return runs | measure(
-            {"live frames": lambda link, server: link.flood_with_live_frames(server, seconds)}, in_kernel, rounds
+            {"echoed": lambda link, server: link.echo(server, seconds)}, in_kernel, rounds
         )
 
 
@@ -137,9 +137,9 @@ def judge(runs: Runs) -> Checks:
         yield f"XDP, {case}: {error:.2f} times chrony's median error (at most {most})", error <= most
     share = ratio(runs, "flood", "per_cpu_s", other="yardstick")
     yield f"XDP, flood: {share:.2f} of the yardstick (at least {LEAST_OF_YARDSTICK})", share >= LEAST_OF_YARDSTICK
-    ceiling = median(runs, "live frames", "xdp", "per_s")
-    share = ratio(runs, "live frames", "per_cpu_s", other="yardstick")
-    yield f"XDP, live frames: {ceiling:.0f} a second, at {share:.2f} of the yardstick ({GIGABIT})", ceiling >= GIGABIT
+    ceiling = median(runs, "echoed", "xdp", "per_s")
+    share = ratio(runs, "echoed", "per_cpu_s", other="yardstick")
+    yield f"XDP, echoed: {ceiling:.0f} a second, at {share:.2f} of the yardstick ({GIGABIT})", ceiling >= GIGABIT
 
 
 def compare(folder: Path, seconds: float, rounds: int, record: Path | None) -> Checks:

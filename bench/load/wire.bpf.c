@@ -1,5 +1,5 @@
 // The XDP programs of wire.py. The yardstick is no server: it has IPv4 alone, one header for all, and a limiter that
-// limits nobody. At the clients' end, the sink counts the good replies to the load, and the generator makes a flood.
+// limits nobody. At the clients' end, the sink counts the good replies to the load.
 #include <linux/bpf.h>
 // The helpers' declarations need the kernel's types first.
 #include <bpf/bpf_endian.h>
@@ -23,16 +23,11 @@ struct clock {
 MAP(clock, BPF_MAP_TYPE_ARRAY, 1, struct clock);
 MAP(clients, BPF_MAP_TYPE_ARRAY, 1 << 18, __u64);
 MAP(replies, BPF_MAP_TYPE_PERCPU_ARRAY, 1, __u64);
-MAP(generated, BPF_MAP_TYPE_ARRAY, 1, __u64);
-
-static __always_inline struct frame *whole(struct xdp_md *packet) {
-  struct frame *frame = (void *)(long)packet->data;
-  return (void *)(frame + 1) > (void *)(long)packet->data_end ? 0 : frame;
-}
+MAP(echoes, BPF_MAP_TYPE_PERCPU_ARRAY, 1, __u64);
 
 static __always_inline struct frame *to_port(struct xdp_md *packet, __be16 port) {
-  struct frame *frame = whole(packet);
-  if (!frame || frame->ethernet.h_proto != bpf_htons(ETH_P_IP)) return 0;
+  struct frame *frame = (void *)(long)packet->data;
+  if ((void *)(frame + 1) > (void *)(long)packet->data_end || frame->ethernet.h_proto != bpf_htons(ETH_P_IP)) return 0;
   return frame->ip.protocol == IPPROTO_UDP && frame->udp.dest == port ? frame : 0;
 }
 
@@ -70,16 +65,10 @@ SEC("xdp") int sink(struct xdp_md *packet) {
   if (!frame || !count) return XDP_PASS;
   __u8 flags = frame->ntp[0], stratum = frame->ntp[0] >> 8;
   *count += flags == 0x24 && stratum && frame->ntp[ORIGIN] == LOAD_MARK;
-  return XDP_DROP;
-}
-
-// The kernel uses its buffers again, with whatever the server left in them, so each frame is written whole.
-SEC("xdp") int generator(struct xdp_md *packet) {
-  struct frame *frame = whole(packet);
-  __u32 zero = 0;
-  __u64 *count = bpf_map_lookup_elem(&generated, &zero);
-  if (!frame || !count) return XDP_ABORTED;
-  write_request(frame, packet->ingress_ifindex - FIRST_INTERFACE, nth_client(++*count), LOAD_MARK);
+  // While echoes are left, a reply becomes another client's request. That takes no system call and no socket buffer.
+  __u64 *left = bpf_map_lookup_elem(&echoes, &zero);
+  if (!left || !*left) return XDP_DROP;
+  write_request(frame, packet->ingress_ifindex - FIRST_INTERFACE, nth_client(--*left), LOAD_MARK);
   return XDP_TX;
 }
 

@@ -20,6 +20,7 @@ from rig import Report, Server
 
 HERE = Path(__file__).resolve().parent
 FIRST_INTERFACE = 100
+MOST_ECHOES_PER_SECOND = 30_000_000
 CLONE_NEWNS = 0x20000
 
 
@@ -50,35 +51,42 @@ class Wire:
     def attach_yardstick(self) -> None:
         """To the first link."""
         clock = struct.pack("QQ", time.monotonic_ns(), (time.time_ns() + 2208988800 * 10**9 << 32) // 10**9)
-        shell(f"bpftool map update pinned {self._folder}/fs/maps/clock key 0 0 0 0 value {' '.join(map(str, clock))}")
+        self._update("clock", clock)
         shell(f"ip link set dev {self.interface} xdpdrv pinned {self._folder}/fs/programs/yardstick")
 
-    def load(self, server: Server | None, seconds: float, rate: int, abuser_rate: int = 0) -> Report:
-        return self._measure(server, seconds, f"wireload {self._number} {seconds} {rate} {abuser_rate}", False)
+    def echo(self, server: Server | None, seconds: float) -> Report:
+        """The fastest load: each reply comes back as a request, and wireload only tops up the frames that go round."""
+        report = self.load(server, seconds, 20_000, is_echoing=True)
+        return {column: report[column] for column in ("per_cpu_s", "per_s", "core_%")}
 
-    def flood_with_live_frames(self, server: Server | None, seconds: float) -> Report:
-        """That generator never sleeps, so the clients' thread must outrank it, or it would lose replies."""
-        return self._measure(
-            server, seconds, f"wireflood {self._number} {seconds} {self._folder}/fs/programs/generator", True
-        )
-
-    def _measure(self, server: Server | None, seconds: float, generator: str, sink_outranks: bool) -> Report:
+    def load(
+        self, server: Server | None, seconds: float, rate: int, abuser_rate: int = 0, is_echoing: bool = False
+    ) -> Report:
         for pid in self._pollers(self._peer, self.at_clients, rig.LOAD_CORE):
-            os.sched_setscheduler(pid, os.SCHED_FIFO if sink_outranks else os.SCHED_OTHER, os.sched_param(sink_outranks))
+            # When it makes the load, it must not share its core equally with wireload, which spins.
+            os.setpriority(os.PRIO_PROCESS, pid, -20 if is_echoing else 0)
         pollers = self._pollers(self.interface, "", rig.SERVER_CORE)
 
         def cpu_seconds() -> float:
             polling = sum(int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) for pid in pollers) / 1e9
             return polling + (server.cpu_seconds() if server else 0)
 
-        replies, cpu = self._replies(), cpu_seconds()
-        output = shell(f"{self.at_clients} taskset -c {rig.LOAD_CORE} {self._folder}/{generator}")
+        generator = f"{self._folder}/wireload {self._number} {seconds} {rate} {abuser_rate}"
+        replies, cpu, started = self._replies(), cpu_seconds(), time.monotonic()
+        if is_echoing:
+            self._update("echoes", struct.pack("Q", int(MOST_ECHOES_PER_SECOND * seconds)))
+        output = shell(f"{self.at_clients} taskset -c {rig.LOAD_CORE} {generator}")
+        if is_echoing:
+            self._update("echoes", bytes(8))
+            seconds = time.monotonic() - started
         time.sleep(0.05)
         cpu, replies = cpu_seconds() - cpu, self._replies() - replies
         report = {key: float(value) for key, value in (pair.split("=") for pair in output.split())}
-        if "sent" in report:
-            report["lost"] = report["sent"] - replies
+        report["lost"] = report["sent"] - replies
         return report | {"per_cpu_s": replies / cpu, "per_s": replies / seconds, "core_%": 100 * cpu / seconds}
+
+    def _update(self, name: str, value: bytes) -> None:
+        shell(f"bpftool map update pinned {self._folder}/fs/maps/{name} key 0 0 0 0 value {' '.join(map(str, value))}")
 
     def _replies(self) -> int:
         found = json.loads(shell(f"bpftool -j map lookup pinned {self._folder}/fs/maps/replies key 0 0 0 0"))
@@ -101,7 +109,7 @@ def wires(folder: Path, count: int) -> Iterator[list[Wire]]:
         raise SystemExit("run this as root under tools/isolated")
     shell(
         f"""mount --make-rprivate /; cd {folder}; mkdir fs; mount -t bpf bpf fs
-        cc -O2 -fno-strict-aliasing -o wireload {HERE}/wireload.c -lm; cc -O2 -o wireflood {HERE}/wireflood.c -lbpf
+        cc -O2 -fno-strict-aliasing -o wireload {HERE}/wireload.c -lm
         clang-14 -O2 -g -fno-strict-aliasing -target bpf -I/usr/include/$(cc -dumpmachine) -c {HERE}/wire.bpf.c -o wire.o
         bpftool prog loadall wire.o fs/programs pinmaps fs/maps"""
     )
