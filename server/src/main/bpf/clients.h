@@ -40,6 +40,23 @@ static __always_inline u64 hash_client(u64 client) {
   return v0 ^ v1 ^ v2 ^ v3;
 }
 
+static __always_inline struct heavy_client *heavy_set(struct processor *own, u64 hash, u64 minute) {
+  return own->heavy_clients[minute % 2][(hash >> 16) % HEAVY_SETS];
+}
+
+static __always_inline u64 *sketch_register(u64 hash, u64 hour) {
+  return &shared.sketches[hour % 2][hash % SKETCH_REGISTERS];
+}
+
+// Reads a client's entries and drops the values, so that the cache misses overlap with each other and with what follows.
+static __always_inline void prefetch_entries(struct processor *own, u64 hash, const struct clock_record *record) {
+  volatile struct heavy_client *heavy = heavy_set(own, hash, record->minute);
+  (void)*(volatile u64 *)shared.buckets[hash % RATE_SETS];
+  (void)heavy[0].client;
+  (void)heavy[WAYS - 1].client;
+  (void)*(volatile u64 *)sketch_register(hash, record->hour);
+}
+
 // RateLimitTable: adds one request to the client's bucket, unless that would take it past its limit.
 static __always_inline bool try_add(u64 hash, u64 now_ticks, u64 cost, u64 limit) {
   u64 *set = shared.buckets[hash % RATE_SETS];
@@ -81,7 +98,7 @@ static __always_inline enum outcome judge_rate(struct processor *own, const stru
 // HeavyClients. Nobody empties a table when its turn comes again: an entry from an earlier minute counts as free.
 static __always_inline void count_heavy(struct processor *own, u64 client, u64 hash, bool is_limited, u64 minute,
                                         u64 local_nanos) {
-  struct heavy_client *set = own->heavy_clients[minute % 2][(hash >> 16) % HEAVY_SETS], *lightest = set;
+  struct heavy_client *set = heavy_set(own, hash, minute), *lightest = set;
   u64 least = ~0ull;
 #pragma clang loop unroll(full)
   for (int way = 0; way < WAYS; way++) {
@@ -99,7 +116,6 @@ static __always_inline void count_heavy(struct processor *own, u64 client, u64 h
 // DistinctClients. A register holds the hour, and the complement of the least hash in that hour. It only grows, and
 // soon stops, so the processors can share it. A lost race costs an estimate nothing that matters.
 static __always_inline void count_distinct(u64 hash, u64 hour) {
-  u64 *sketch_register = &shared.sketches[hour % 2][hash % SKETCH_REGISTERS];
   u64 value = hour << 32 | ~hash >> 32;
-  if (value > *sketch_register) *sketch_register = value;
+  if (value > *sketch_register(hash, hour)) *sketch_register(hash, hour) = value;
 }

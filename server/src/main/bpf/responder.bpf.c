@@ -62,19 +62,21 @@ static __always_inline enum xdp_action answer(struct request *request, void *end
   u64 arrival = bpf_ktime_get_boot_ns(), age = arrival - record->boot_nanos;
   if (age >= record->life_nanos || !is_plain(request->datagram)) return XDP_PASS;
 
+  u32 processor = bpf_get_smp_processor_id();
+  struct processor *own = bpf_map_lookup_elem(&processors, &processor);
+  if (!own) return XDP_PASS;
+  u64 hash = hash_client(request->client);
+  prefetch_entries(own, hash, record);
   const struct listener *rules = bpf_map_lookup_elem(&listeners, &to);
   if (!rules) return XDP_PASS;
   const u32 *standing = bpf_map_lookup_elem(request->is_ipv6 ? &ipv6_networks : &ipv4_networks, &from);
   if (!standing) return XDP_PASS;
-  u32 processor = bpf_get_smp_processor_id();
-  struct processor *own = bpf_map_lookup_elem(&processors, &processor);
-  if (!own) return XDP_PASS;
   if (age >= record->renewal_nanos && arrival >= own->next_wake_nanos) {
     own->next_wake_nanos = arrival + WAKE_INTERVAL_NANOS;
     return XDP_PASS;
   }
 
-  u64 hash = hash_client(request->client), local_nanos = along(record->local_nanos, record->local_rate, age);
+  u64 local_nanos = along(record->local_nanos, record->local_rate, age);
   enum outcome outcome = *standing & RATE_APPLIES ? judge_rate(own, rules, hash, local_nanos) : SERVED;
   count_heavy(own, request->client, hash, outcome != SERVED, record->minute, local_nanos);
   count_distinct(hash, record->hour);

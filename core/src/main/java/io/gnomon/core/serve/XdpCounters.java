@@ -69,8 +69,10 @@ final class XdpCounters {
     long[] sketch(long nowLocalNanos) {
         long previousPeriod = nowLocalNanos / DistinctClients.PERIOD_NANOS - 1;
         long[] ranks = new long[DistinctClients.REGISTERS];
-        for (int index = 0; index < sketches.capacity(); index++) {
-            long register = sketches.get(index);
+        long[] registers = new long[sketches.capacity()];
+        sketches.get(0, registers);
+        for (int index = 0; index < registers.length; index++) {
+            long register = registers[index];
             if (register != 0 && register >>> Integer.SIZE >= previousPeriod) {
                 int rank = Integer.numberOfLeadingZeros(~(int) register) + 1;
                 ranks[index % ranks.length] = Math.max(ranks[index % ranks.length], rank);

@@ -14,8 +14,8 @@ import java.util.List;
 
 /** Asks the kernel's routing netlink for a list, and finds attributes in the answers. */
 final class Netlink {
-    private static final int AF_NETLINK = 16;
-    private static final int SOCK_RAW_CLOEXEC = 3 | 0x80000;
+    static final int AF_NETLINK = 16;
+    static final int SOCK_RAW_CLOEXEC = 3 | 0x80000;
     private static final short NLM_F_REQUEST_DUMP = 0x301;
     private static final int NLMSG_ERROR = 2;
     private static final int NLMSG_DONE = 3;

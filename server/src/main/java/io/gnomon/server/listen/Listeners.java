@@ -67,6 +67,7 @@ public final class Listeners implements AutoCloseable {
         // First, so that the warm-up meets the rate limiter's table where it will stay.
         xdp.configure(xdpInterfaces, sharesPorts);
         if (warmsUp) {
+            xdp.renewal().warmUp();
             WarmUp.run(service, authenticators.get(), hardware.newConverter());
         }
         Bindings opened =

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 @Internal
 public final class ClockRenewal {
     private static final int READINGS = 3;
+    private static final int WARM_UP_RENEWALS = 10_000;
 
     private final PublishedClock published;
     private final HostClocks clocks;
@@ -42,6 +43,13 @@ public final class ClockRenewal {
         target = clock;
         published.onPublication(this::renew);
         renew();
+    }
+
+    /** Renewals are too rare for the JVM to compile them soon, and until it does each costs several times as much. */
+    public void warmUp() {
+        for (int count = 0; count < WARM_UP_RENEWALS; count++) {
+            renewIfDue(Long.MAX_VALUE);
+        }
     }
 
     private void renew() {

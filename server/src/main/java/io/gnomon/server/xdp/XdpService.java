@@ -1,5 +1,6 @@
 package io.gnomon.server.xdp;
 
+import io.gnomon.linux.net.NetworkChanges;
 import io.gnomon.core.Internal;
 import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.serve.Service;
@@ -31,11 +32,17 @@ public final class XdpService {
     private static final Logger LOG = LoggerFactory.getLogger(XdpService.class);
     private static final Path TIME_OFFSETS = Path.of("/proc/self/timens_offsets");
 
+    /** Between two looks at a quiet host. The kernel announces neither a detached link nor the changes of a veth's peer. */
+    private static final int QUIET_REFRESHES = 15;
+
     private final ControlLoop control;
     private final Service service;
     private final ClockRenewal renewal;
     private final Map<String, InterfaceProgram> programs = new LinkedHashMap<>();
     private @Nullable ProgramLoader loader;
+    private @Nullable NetworkChanges changes;
+    private List<OpenPort> seenPorts = List.of();
+    private int refreshesUntilLook;
     private String obstacle = "";
     private volatile List<Attachment> attachments = List.of();
 
@@ -49,7 +56,7 @@ public final class XdpService {
         return renewal;
     }
 
-    /** Leaves the interfaces that are no longer named. The others wait for {@link #refresh}. */
+    /** Leaves the interfaces that are no longer named. The others, and the service's new rules, wait for {@link #refresh}. */
     public synchronized void configure(List<String> interfaceNames, boolean isTakeOver) {
         for (String name : List.copyOf(programs.keySet())) {
             if (!interfaceNames.contains(name)) {
@@ -57,6 +64,7 @@ public final class XdpService {
             }
         }
         interfaceNames.forEach(name -> programs.putIfAbsent(name, new InterfaceProgram(name, control.loop(), isTakeOver)));
+        refreshesUntilLook = 0;
         if (loader == null && !programs.isEmpty()) {
             obstacle = prepare();
         }
@@ -70,6 +78,9 @@ public final class XdpService {
             return false;
         }
         try {
+            if (!needsLook(ports)) {
+                return true;
+            }
             HostNetwork network = HostNetwork.read();
             report(programs.values().stream()
                     .map(program -> program.refresh(ready, network, ports, service.policy()))
@@ -91,6 +102,18 @@ public final class XdpService {
                 .map(XdpService::complaint)
                 .collect(Collectors.joining(". "));
         return text.isEmpty() ? Optional.empty() : Optional.of(new Warning("xdp", text));
+    }
+
+    private boolean needsLook(List<OpenPort> ports) throws IOException {
+        if (changes == null) {
+            changes = new NetworkChanges();
+        }
+        boolean isNeeded = changes.take() || --refreshesUntilLook < 0 || !ports.equals(seenPorts) || warning().isPresent();
+        if (isNeeded) {
+            refreshesUntilLook = QUIET_REFRESHES;
+            seenPorts = ports;
+        }
+        return isNeeded;
     }
 
     /** Returns what stands in the way, or nothing. */

@@ -1,5 +1,6 @@
 package io.gnomon.server.xdp;
 
+import io.netty.channel.epoll.Epoll;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
@@ -80,6 +81,7 @@ class XdpIT {
     @ValueSource(strings = {"generic", "native"})
     void chronyAndNtpdigAcceptItsReplies(String mode) throws Exception {
         if (mode.equals("native")) {
+            Epoll.ensureAvailability();
             // A veth sends natively only to a peer that has a program.
             attachProgramThatPassesAll(Link.list(Link.OWN_NAMESPACE).stream()
                     .filter(link -> link.kind().equals("veth"))
