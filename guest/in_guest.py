@@ -8,6 +8,7 @@ import kernel
 import network_scenarios
 import package_scenario
 import receiver_scenario
+import xdp_scenario
 
 SCENARIOS = {
     "steering": clock_scenarios.steering,
@@ -15,6 +16,7 @@ SCENARIOS = {
     "receiver": receiver_scenario.receiver,
     "card": network_scenarios.card,
     "vrf": network_scenarios.vrf,
+    "xdp": xdp_scenario.xdp,
     "package": package_scenario.package,
 }
 

@@ -13,13 +13,13 @@ SECOND = 1_000_000_000
 STA_INS = 0x10
 STA_DEL = 0x20
 STA_UNSYNC = 0x40
+ADJ_TICK = 0x4000
 
 _STA_PLL = 0x1
 _ADJ_FREQUENCY = 0x2
 _ADJ_STATUS = 0x10
 _ADJ_SETOFFSET = 0x100
 _ADJ_NANO = 0x2000
-_ADJ_TICK = 0x4000
 _CLOCK_MONOTONIC_COARSE = 6
 _LIBC = ctypes.CDLL(None, use_errno=True)
 
@@ -70,7 +70,7 @@ def reset_clock() -> None:
     """Undoes whatever an earlier scenario left in the kernel, apart from the time."""
     step(0)
     adjtimex(modes=_ADJ_STATUS, status=_STA_PLL)
-    adjtimex(modes=_ADJ_STATUS | _ADJ_FREQUENCY | _ADJ_TICK, status=STA_UNSYNC, tick=10_000)
+    adjtimex(modes=_ADJ_STATUS | _ADJ_FREQUENCY | ADJ_TICK, status=STA_UNSYNC, tick=10_000)
 
 
 def is_synchronised() -> bool:

@@ -16,7 +16,8 @@ from truth import NtpServer, Truth
 
 SETTINGS = f"""
 {source(devices.PPS_DEVICE)}
-listen = ["127.0.0.1:123"]
+listen = ["127.0.0.1:123", "10.78.0.1:123"]
+xdp = [near]
 rate-limit.enabled = false
 clock.steer-system-clock = true
 audit.dir = "/var/log/gnomon"
@@ -79,6 +80,8 @@ def _install() -> None:
         dpkg --force-depends --install packaging/target/gnomon_*.deb
         if systemctl is-active gnomon; then exit 1; fi
         install -D -m 644 -t /etc/systemd/system/gnomon.service.d /usr/share/gnomon/system-clock.conf
+        install -m 644 -t /etc/systemd/system/gnomon.service.d /usr/share/gnomon/xdp.conf
+        modprobe veth; ip link add near type veth peer name far; ip address add 10.78.0.1/24 dev near
         install -D -m 644 -t /etc/udev/rules.d /usr/share/doc/gnomon/deploy/gps-appliance/60-gnomon.rules
         cp "$GUEST_CACHE/udev/lib/udev/rules.d/50-udev-default.rules" /etc/udev/rules.d
         ln -s "$GUEST_CACHE/udev/bin/udevadm" /run/systemd-udevd
@@ -103,6 +106,7 @@ def _start(truth: Truth) -> None:
     until(lambda: "Waiting: " in _log(), "gnomon-wait has asked the server", 60)
     throughout(lambda: not STARTED.exists(), "a service that needs the time waits for it", 3)
     expect(abs(truth.host_error()) > 25 * SECOND, "the clock is still wrong")
+    expect("Answering in the kernel on near" in _log(), "the drop-in grants what XDP needs")
     note("package", "the service runs, and time-sync.target is held back")
 
 

@@ -86,7 +86,7 @@ class ArchivesIT {
                 .contains("OK");
 
         Path dropIns = Files.createDirectory(folder.resolve("gnomon.service.d"));
-        for (String name : List.of("system-clock.conf", "hardware-timestamps.conf")) {
+        for (String name : List.of("system-clock.conf", "hardware-timestamps.conf", "xdp.conf")) {
             Files.copy(root.resolve("usr/share/gnomon").resolve(name), dropIns.resolve(name));
         }
         assertThat(Child.run(folder, analyze, "verify", "--man=no", unit.toString()))

@@ -1,5 +1,6 @@
 package io.gnomon.packaging;
 
+import io.gnomon.testkit.Prerequisites;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
@@ -75,6 +76,30 @@ class ImageIT {
                     .contains("Uid:\t10123", "CapBnd:\t0000000000000000", "NoNewPrivs:\t1")
                     .containsPattern(" / \\S+ ro,")
                     .containsPattern(" /tmp tmpfs \\S*noexec");
+        }
+    }
+
+    @Test
+    void attachesItsXdpProgramWithTheDocumentedCapabilities() throws Exception {
+        String ip = Prerequisites.program("ip").toString();
+        Child.run(folder, ip, "link", "add", "card", "type", "veth", "peer", "name", "switch");
+        Child.run(folder, ip, "address", "add", "10.77.0.1/24", "dev", "card");
+        // Podman's own filter refuses the system call, where Docker's goes by the capability.
+        Path filter = Files.writeString(
+                folder.resolve("seccomp.json"),
+                Files.readString(Path.of("/usr/share/containers/seccomp.json"))
+                        .replace("\"bpf\",", "")
+                        .replace("\"brk\",", "\"bpf\", \"brk\","));
+        try {
+            String options = "run -d --name xdp --network host --read-only --security-opt no-new-privileges"
+                    + " --user 0:10123 --cap-drop ALL --cap-add BPF --cap-add NET_ADMIN --cap-add PERFMON"
+                    + " --security-opt seccomp=" + filter + " -e GNOMON_XDP=card -e GNOMON_LOCAL_STRATUM=5 " + Images.NAME;
+            podman.run(options.split(" "));
+            await().atMost(Child.PATIENCE).until(() -> podman.run("logs", "xdp").contains("is serving"));
+            assertThat(podman.run("logs", "xdp")).contains("Answering in the kernel on card").doesNotContain("ERROR");
+        } finally {
+            podman.run("rm", "--force", "xdp");
+            Child.run(folder, ip, "link", "delete", "card");
         }
     }
 

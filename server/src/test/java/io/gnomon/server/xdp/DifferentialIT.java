@@ -1,5 +1,9 @@
 package io.gnomon.server.xdp;
 
+import io.gnomon.core.serve.PublishedClock;
+import io.gnomon.core.serve.XdpClock;
+import io.gnomon.linux.clock.HostClocks;
+import java.util.concurrent.atomic.AtomicLong;
 import static io.gnomon.core.Units.NANOS_PER_MILLI;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -244,6 +248,43 @@ class DifferentialIT {
             compare(twins, request(someClient(), PLAIN).bytes());
         }
         assertThat(actions).containsOnlyKeys(Action.PASS);
+    }
+
+    @Test
+    void hearsOfANewSnapshotAtOnceAndVouchesForNothingAfterASuspension() throws IOException {
+        AtomicLong suspendedNanos = new AtomicLong();
+        HostClocks clocks = new HostClocks() {
+            @Override
+            public long localNanos() {
+                return START;
+            }
+
+            @Override
+            public long hostTimeNanos() {
+                return MIDNIGHT;
+            }
+
+            @Override
+            public long bootNanos() {
+                return Twins.BOOT_NANOS;
+            }
+
+            @Override
+            public long suspendedNanos() {
+                return suspendedNanos.get();
+            }
+        };
+        try (Twins twins = twins(GENEROUS)) {
+            PublishedClock published = new PublishedClock(twins.snapshot, 0);
+            ClockRenewal renewal = twins.renewFrom(published, clocks);
+            twins.snapshot = synchronised(Timeline.through(START, MIDNIGHT - DAY), LeapSecond.NONE, Long.MAX_VALUE);
+            published.publish(twins.snapshot, 0);
+            assertThat(twins.compare(request(someClient(), PLAIN).bytes())).isEqualTo(Action.TRANSMIT);
+
+            suspendedNanos.set(NANOS_PER_SECOND);
+            renewal.renewIfDue(START + XdpClock.RENEWAL_NANOS);
+            assertThat(twins.run(request(someClient(), PLAIN).bytes())).isEqualTo(Action.PASS);
+        }
     }
 
     private Action compare(Twins twins, byte[] frame) throws IOException {

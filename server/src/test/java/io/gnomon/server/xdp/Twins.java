@@ -1,5 +1,7 @@
 package io.gnomon.server.xdp;
 
+import io.gnomon.core.serve.PublishedClock;
+import io.gnomon.linux.clock.HostClocks;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -85,6 +87,13 @@ final class Twins implements AutoCloseable {
         XdpClock clock = new XdpClock(loader.memory);
         clock.write(snapshot, BOOT_NANOS - ageNanos - earlier, localNanos - Math.round(earlier / (1 + slewBefore)), 0, 0);
         clock.write(snapshot, BOOT_NANOS - ageNanos, localNanos, hostOffsetNanos, 0);
+    }
+
+    /** From now on the program's records are written as in the server, by these clocks. */
+    ClockRenewal renewFrom(PublishedClock published, HostClocks clocks) {
+        ClockRenewal renewal = new ClockRenewal(published, clocks);
+        renewal.start(new XdpClock(loader.memory));
+        return renewal;
     }
 
     /** The program alone. The array is left with what it made of the frame. */
