@@ -87,7 +87,9 @@ class _Client:
                 worst, widest = max(worst, error), max(widest, bound)
         answered = status()["xdp"]["replies"] - before
         expect(answered > count / 2, f"{what}: the program answered {answered} of {count}")
-        note("xdp", f"{what}: {answered} of {count} in the kernel, {micros(worst)} off at most, within {micros(widest)}")
+        note(
+            "xdp", f"{what}: {answered} of {count} in the kernel, {micros(worst)} off at most, within {micros(widest)}"
+        )
         return worst
 
 
@@ -105,7 +107,7 @@ def xdp() -> None:
         with _at_clients():
             _attach_program_that_passes_all("far")
             connection = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        with connection, NtpServer(truth), Daemon(SETTINGS, '"0.0.0.0:123"') as gnomon:
+        with connection, NtpServer(truth), Daemon(SETTINGS, '"10.78.0.1", "10.78.7.1"') as gnomon:
             gnomon.await_log("Answering in the kernel on near, with native XDP")
             gnomon.await_log("is serving")
             client = _Client(truth, connection)

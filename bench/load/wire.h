@@ -1,4 +1,5 @@
-// The requests of wire.py's load. Link N has its server at 10.77.N.1, on port 14000 + 10 N, and its clients in the /12 from 10.(80 + 16 N).
+// The requests of wire.py's load. Link N has its server at 10.77.N.1, on port 14000 + 10 N, and its clients in the /12
+// from 10.(80 + 16 N).
 #pragma once
 
 #include <bpf/bpf_endian.h>

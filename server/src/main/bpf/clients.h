@@ -48,7 +48,8 @@ static __always_inline u64 *sketch_register(u64 hash, u64 hour) {
   return &shared.sketches[hour % 2][hash % SKETCH_REGISTERS];
 }
 
-// Reads a client's entries and drops the values, so that the cache misses overlap with each other and with what follows.
+// Reads a client's entries and drops the values, so that the cache misses overlap with each other and with what
+// follows.
 static __always_inline void prefetch_entries(struct processor *own, u64 hash, const struct clock_record *record) {
   volatile struct heavy_client *heavy = heavy_set(own, hash, record->minute);
   (void)*(volatile u64 *)shared.buckets[hash % RATE_SETS];

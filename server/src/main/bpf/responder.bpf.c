@@ -30,7 +30,8 @@ static __always_inline void write_reply(struct datagram *packet, const struct se
                                         u64 departure_age) {
   u64 kept = (u64)((packet->flags & VERSION_MASK) | MODE_SERVER) << 56 | (u64)(u8)packet->poll << 40;
   *(u64 *)&packet->flags = bpf_cpu_to_be64(served->first_word | kept);
-  packet->root_dispersion = bpf_htonl((along(served->dispersion, served->dispersion_rate, departure_age) + 0xffff) >> 16);
+  packet->root_dispersion =
+      bpf_htonl((along(served->dispersion, served->dispersion_rate, departure_age) + 0xffff) >> 16);
   packet->reference_id = bpf_htonl(served->reference_id);
   packet->reference_time = bpf_cpu_to_be64(served->reference_time);
   packet->origin_time = packet->transmit_time;
@@ -89,7 +90,8 @@ static __always_inline enum xdp_action answer(struct request *request, void *end
   // A virtual machine can stand still anywhere. Meanwhile the record may have expired, or have been written over.
   struct served_time served = record->times[rules->smears & 1];
   u64 departure_age = bpf_ktime_get_boot_ns() - record->boot_nanos;
-  if (departure_age >= record->life_nanos || *(volatile u64 *)&shared.latest_record - record_number > 1) return XDP_PASS;
+  if (departure_age >= record->life_nanos || *(volatile u64 *)&shared.latest_record - record_number > 1)
+    return XDP_PASS;
 
   struct datagram *reply = request->datagram;
   write_reply(reply, &served, age, departure_age);

@@ -37,7 +37,8 @@ public final class Libc {
     @Internal
     public static int effectiveUser() {
         try {
-            return (int) functionWithoutErrno("geteuid", FunctionDescriptor.of(ValueLayout.JAVA_INT)).invokeExact();
+            return (int) functionWithoutErrno("geteuid", FunctionDescriptor.of(ValueLayout.JAVA_INT))
+                    .invokeExact();
         } catch (Throwable thrown) {
             throw unexpected(thrown);
         }

@@ -1,6 +1,5 @@
 package io.gnomon.metrics;
 
-import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.auth.Authentication;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.SourceEstimate;
@@ -19,6 +18,7 @@ import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.status.Warning;
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.wire.Leap;
 import io.gnomon.core.wire.ReferenceId;
 import java.time.Instant;

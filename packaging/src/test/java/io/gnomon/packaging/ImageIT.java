@@ -1,6 +1,5 @@
 package io.gnomon.packaging;
 
-import io.gnomon.testkit.Prerequisites;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
@@ -9,6 +8,7 @@ import com.github.dockerjava.api.model.Capability;
 import io.gnomon.testkit.Child;
 import io.gnomon.testkit.Chrony;
 import io.gnomon.testkit.FakeNtpServer;
+import io.gnomon.testkit.Prerequisites;
 import io.gnomon.testkit.SimulatedReceiver;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -93,10 +93,13 @@ class ImageIT {
         try {
             String options = "run -d --name xdp --network host --read-only --security-opt no-new-privileges"
                     + " --user 0:10123 --cap-drop ALL --cap-add BPF --cap-add NET_ADMIN --cap-add PERFMON"
-                    + " --security-opt seccomp=" + filter + " -e GNOMON_XDP=card -e GNOMON_LOCAL_STRATUM=5 " + Images.NAME;
+                    + " --security-opt seccomp=" + filter + " -e GNOMON_XDP=card -e GNOMON_LOCAL_STRATUM=5 "
+                    + Images.NAME;
             podman.run(options.split(" "));
             await().atMost(Child.PATIENCE).until(() -> podman.run("logs", "xdp").contains("is serving"));
-            assertThat(podman.run("logs", "xdp")).contains("Answering in the kernel on card").doesNotContain("ERROR");
+            assertThat(podman.run("logs", "xdp"))
+                    .contains("Answering in the kernel on card")
+                    .doesNotContain("ERROR");
         } finally {
             podman.run("rm", "--force", "xdp");
             Child.run(folder, ip, "link", "delete", "card");

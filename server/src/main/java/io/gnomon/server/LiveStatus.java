@@ -1,7 +1,5 @@
 package io.gnomon.server;
 
-import java.util.stream.Stream;
-import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.serve.Service;
 import io.gnomon.core.status.CardStatus;
 import io.gnomon.core.status.ClientStatus;
@@ -14,6 +12,7 @@ import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.status.Warning;
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.server.audit.AuditLog;
 import io.gnomon.server.auth.Credentials;

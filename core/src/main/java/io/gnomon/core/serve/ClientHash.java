@@ -1,7 +1,7 @@
 package io.gnomon.core.serve;
 
-import java.nio.ByteBuffer;
 import io.gnomon.core.wire.IpAddress;
+import java.nio.ByteBuffer;
 
 /** Names a client, by IPv4 address or IPv6 /64, with SipHash-2-4: without the key, nobody can aim at another's entry. */
 final class ClientHash {

@@ -98,7 +98,9 @@ public final class Counters {
                         .toList(),
                 nanosToSeconds(sums[LATENCY_NANOS]));
         long distinct = DistinctClients.estimate(
-                workers.stream().map(worker -> worker.distinctClients).toList(), xdp.sketch(nowLocalNanos), nowLocalNanos);
+                workers.stream().map(worker -> worker.distinctClients).toList(),
+                xdp.sketch(nowLocalNanos),
+                nowLocalNanos);
         return new TrafficTotals(
                 byOutcome,
                 byVersion,

@@ -1,11 +1,11 @@
 package io.gnomon.core.serve;
 
-import java.util.stream.Stream;
 import io.gnomon.core.Internal;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Networks, searched by one bisection for each prefix length in use, so that a long list costs little. */
 public final class NetworkSet {

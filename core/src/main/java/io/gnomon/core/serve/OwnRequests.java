@@ -1,7 +1,7 @@
 package io.gnomon.core.serve;
 
-import java.nio.ByteBuffer;
 import io.gnomon.core.Internal;
+import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicLongArray;
 
 /**

@@ -1,12 +1,13 @@
 package io.gnomon.core.serve;
 
 import static java.util.function.Predicate.not;
-import java.util.ArrayList;
-import io.gnomon.core.status.Outcome;
-import io.gnomon.core.status.XdpStatus;
+
 import io.gnomon.core.Internal;
 import io.gnomon.core.status.ClientStatus;
+import io.gnomon.core.status.Outcome;
 import io.gnomon.core.status.TrafficTotals;
+import io.gnomon.core.status.XdpStatus;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CopyOnWriteArrayList;

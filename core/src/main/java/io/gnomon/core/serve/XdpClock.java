@@ -116,7 +116,7 @@ public final class XdpClock {
         for (long lifeNanos = LIFE_NANOS; lifeNanos >= LEAST_LIFE_NANOS; lifeNanos /= 2) {
             long spanNanos = longestSpanNanos(lifeNanos);
             if (snapshot.leapAt(localNanos + spanNanos) == leap
- && isSmeared(localNanos + spanNanos) == isSmeared(localNanos)
+                    && isSmeared(localNanos + spanNanos) == isSmeared(localNanos)
                     && bendNanos(plain, localNanos, spanNanos) <= MAX_BEND_NANOS
                     && bendNanos(smeared, localNanos, spanNanos) <= MAX_BEND_NANOS) {
                 return lifeNanos;

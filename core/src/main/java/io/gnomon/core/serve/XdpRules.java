@@ -35,7 +35,8 @@ public final class XdpRules {
     public record Destination(long hardwareAddress, int vlan, IpAddress address, int port) {}
 
     /** The map {@code listeners}. Those that require authentication are left to the workers. */
-    public static Map<ByteBuffer, ByteBuffer> listeners(Map<Destination, ListenerRules> listeners, ClientPolicy policy) {
+    public static Map<ByteBuffer, ByteBuffer> listeners(
+            Map<Destination, ListenerRules> listeners, ClientPolicy policy) {
         return listeners.entrySet().stream()
                 .filter(entry -> !entry.getValue().requiresAuthentication())
                 .collect(Collectors.toMap(entry -> key(entry.getKey()), entry -> value(entry.getValue(), policy)));
@@ -100,7 +101,8 @@ public final class XdpRules {
     private static ByteBuffer standing(Network network, ClientPolicy policy) {
         AccessRules access = policy.access();
         RateLimit limit = policy.rateLimit();
-        boolean isAdmitted = access.allow().longestAround(network) > access.deny().longestAround(network);
+        boolean isAdmitted =
+                access.allow().longestAround(network) > access.deny().longestAround(network);
         boolean rateApplies = limit.isEnabled() && limit.exempt().longestAround(network) < 0;
         return nativeBuffer(STANDING_BYTES)
                 .putInt((isAdmitted ? ADMITTED : 0) | (rateApplies ? RATE_APPLIES : 0))

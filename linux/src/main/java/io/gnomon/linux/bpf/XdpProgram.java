@@ -131,7 +131,8 @@ public final class XdpProgram implements AutoCloseable {
                             .orElseThrow(() -> new IllegalArgumentException("the program needs a map " + symbol));
             int at = (int) relocation.r_offset;
             int offsetInVariable = code.getInt(at + IMMEDIATE);
-            code.put(at + REGISTERS, (byte) (code.get(at + REGISTERS) | (isVariable ? SOURCE_IS_MAP_VALUE : SOURCE_IS_MAP)))
+            code.put(at + REGISTERS, (byte)
+                            (code.get(at + REGISTERS) | (isVariable ? SOURCE_IS_MAP_VALUE : SOURCE_IS_MAP)))
                     .putInt(at + IMMEDIATE, map.descriptor.number())
                     .putInt(at + INSTRUCTION_BYTES + IMMEDIATE, offsetInVariable);
         }

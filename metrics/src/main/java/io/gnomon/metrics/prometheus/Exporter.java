@@ -31,7 +31,7 @@ public final class Exporter {
                         ServerMetrics.traffic(),
                         ServerMetrics.clock(),
                         ServerMetrics.cards(),
- ServerMetrics.xdp(),
+                        ServerMetrics.xdp(),
                         ServerMetrics.faults(),
                         ServerMetrics.nts(),
                         SourceMetrics.sources(),

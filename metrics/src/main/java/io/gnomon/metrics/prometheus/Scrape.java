@@ -1,6 +1,5 @@
 package io.gnomon.metrics.prometheus;
 
-import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.status.CardStatus;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
@@ -10,6 +9,7 @@ import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.status.Warning;
+import io.gnomon.core.status.XdpStatus;
 import java.util.List;
 
 /** Everything that one scrape shows, read once. */
@@ -22,7 +22,7 @@ record Scrape(
         List<String> smearingSources,
         List<ListenerStatus> listeners,
         List<CardStatus> cards,
- XdpStatus xdp,
+        XdpStatus xdp,
         List<Warning> warnings) {
 
     static Scrape of(StatusProvider provider) {
@@ -35,7 +35,7 @@ record Scrape(
                 provider.smearingSources(),
                 provider.listeners(),
                 provider.cards(),
- provider.xdp(),
+                provider.xdp(),
                 provider.warnings());
     }
 }

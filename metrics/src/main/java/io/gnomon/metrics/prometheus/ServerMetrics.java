@@ -170,7 +170,8 @@ final class ServerMetrics {
                         "1 while the XDP program answers on an interface of xdp; when it is 0, the status says why.",
                         (scrape, rows) -> scrape.xdp()
                                 .interfaces()
-                                .forEach(each -> rows.add(flag(each.problem() == null), each.interfaceName(), each.mode()))),
+                                .forEach(each ->
+                                        rows.add(flag(each.problem() == null), each.interfaceName(), each.mode()))),
                 labelled(
                         "gnomon_xdp_requests_total",
                         "result",

@@ -1,6 +1,5 @@
 package io.gnomon.metrics.report;
 
-import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.Units;
 import io.gnomon.core.status.CardStatus;
 import io.gnomon.core.status.ClockReading;
@@ -9,6 +8,7 @@ import io.gnomon.core.status.ListenerStatus;
 import io.gnomon.core.status.NtsStatus;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.status.Warning;
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.wire.ReferenceId;
 import java.time.Instant;
 import java.util.List;
@@ -53,8 +53,45 @@ public record StatusReport(
     }
 
     /** Without XDP. */
-    public StatusReport(int format, boolean ready, String state, String reason, String time, @Nullable String earliest, @Nullable String latest, double errorBoundSeconds, Clock clock, List<SourceReport> sources, TrafficReport traffic, @Nullable Nts nts, Server server, boolean steersSystemClock, List<String> smearingSources, List<ListenerStatus> listeners, List<CardStatus> hardwareTimestamps, List<Warning> warnings) {
-        this(format, ready, state, reason, time, earliest, latest, errorBoundSeconds, clock, sources, traffic, nts, server, steersSystemClock, smearingSources, listeners, hardwareTimestamps, warnings, XdpStatus.OFF);
+    public StatusReport(
+            int format,
+            boolean ready,
+            String state,
+            String reason,
+            String time,
+            @Nullable String earliest,
+            @Nullable String latest,
+            double errorBoundSeconds,
+            Clock clock,
+            List<SourceReport> sources,
+            TrafficReport traffic,
+            @Nullable Nts nts,
+            Server server,
+            boolean steersSystemClock,
+            List<String> smearingSources,
+            List<ListenerStatus> listeners,
+            List<CardStatus> hardwareTimestamps,
+            List<Warning> warnings) {
+        this(
+                format,
+                ready,
+                state,
+                reason,
+                time,
+                earliest,
+                latest,
+                errorBoundSeconds,
+                clock,
+                sources,
+                traffic,
+                nts,
+                server,
+                steersSystemClock,
+                smearingSources,
+                listeners,
+                hardwareTimestamps,
+                warnings,
+                XdpStatus.OFF);
     }
 
     /** With the components of release 0.1.0. */
@@ -153,7 +190,7 @@ public record StatusReport(
                 provider.listeners(),
                 provider.cards(),
                 provider.warnings(),
- xdp);
+                xdp);
     }
 
     private static Clock clockOf(ClockReading now, ClockStatus clock) {

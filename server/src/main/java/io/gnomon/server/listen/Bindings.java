@@ -1,7 +1,5 @@
 package io.gnomon.server.listen;
 
-import io.gnomon.server.xdp.XdpService;
-import io.gnomon.server.xdp.OpenPort;
 import io.gnomon.linux.Errno;
 import io.gnomon.linux.SystemCallException;
 import io.gnomon.linux.net.Interfaces;
@@ -9,6 +7,8 @@ import io.gnomon.linux.net.Vrfs;
 import io.gnomon.server.listen.ListenSettings.Endpoint;
 import io.gnomon.server.listen.ListenSettings.Group;
 import io.gnomon.server.settings.UserError;
+import io.gnomon.server.xdp.OpenPort;
+import io.gnomon.server.xdp.XdpService;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;

@@ -16,7 +16,12 @@ import java.util.regex.Pattern;
 
 /** Where and how clients are served. A reload changes the endpoints and XDP's interfaces; the rest takes a restart. */
 public record ListenSettings(
-        List<Endpoint> endpoints, int workers, boolean forcesPortable, int receiveBufferBytes, boolean gathers, List<String> xdpInterfaces) {
+        List<Endpoint> endpoints,
+        int workers,
+        boolean forcesPortable,
+        int receiveBufferBytes,
+        boolean gathers,
+        List<String> xdpInterfaces) {
     static final int MAX_ENDPOINTS = 32;
     static final int MAX_WORKERS = 256;
 
@@ -32,7 +37,8 @@ public record ListenSettings(
         this(endpoints, workers, forcesPortable, receiveBufferBytes, true);
     }
 
-    public ListenSettings(List<Endpoint> endpoints, int workers, boolean forcesPortable, int receiveBufferBytes, boolean gathers) {
+    public ListenSettings(
+            List<Endpoint> endpoints, int workers, boolean forcesPortable, int receiveBufferBytes, boolean gathers) {
         this(endpoints, workers, forcesPortable, receiveBufferBytes, gathers, List.of());
     }
 
@@ -116,7 +122,7 @@ public record ListenSettings(
                 root.get("transport").oneOf("auto", "nio").equals("nio"),
                 root.get("receive-buffer").bytes(4 << 10, 256 << 20),
                 root.get("gather").bool(),
- root.get("xdp").list(name -> name.parsed(ListenSettings::checkInterfaceName)));
+                root.get("xdp").list(name -> name.parsed(ListenSettings::checkInterfaceName)));
     }
 
     private static Endpoint endpoint(Value entry) {

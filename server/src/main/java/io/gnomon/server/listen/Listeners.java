@@ -1,9 +1,8 @@
 package io.gnomon.server.listen;
 
-import io.gnomon.server.xdp.XdpService;
-import io.gnomon.core.serve.ClientPolicy;
 import io.gnomon.core.Internal;
 import io.gnomon.core.auth.RequestAuthenticator;
+import io.gnomon.core.serve.ClientPolicy;
 import io.gnomon.core.serve.ControlGate;
 import io.gnomon.core.serve.OwnRequests;
 import io.gnomon.core.serve.PeerGate;
@@ -17,6 +16,7 @@ import io.gnomon.server.control.Transport;
 import io.gnomon.server.listen.ListenSettings.Endpoint;
 import io.gnomon.server.settings.HostPort;
 import io.gnomon.server.stamps.HardwareTimestamps;
+import io.gnomon.server.xdp.XdpService;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -70,8 +70,9 @@ public final class Listeners implements AutoCloseable {
             xdp.renewal().warmUp();
             WarmUp.run(service, authenticators.get(), hardware.newConverter());
         }
-        Bindings opened =
-                new Bindings(new Workers(settings, transport, service, clock, forwarder, xdp.renewal(), hardware, authenticators), xdp);
+        Bindings opened = new Bindings(
+                new Workers(settings, transport, service, clock, forwarder, xdp.renewal(), hardware, authenticators),
+                xdp);
         bindings = opened;
         opened.configure(endpoints, sharesPorts);
         if (warmsUp) {

@@ -1,6 +1,5 @@
 package io.gnomon.server.listen;
 
-import io.gnomon.server.xdp.ClockRenewal;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 
 import io.gnomon.core.auth.RequestAuthenticator;
@@ -28,6 +27,7 @@ import io.gnomon.linux.net.SourceAddress;
 import io.gnomon.linux.net.SpareSocket;
 import io.gnomon.linux.net.UdpSocket;
 import io.gnomon.server.stamps.StampConverter;
+import io.gnomon.server.xdp.ClockRenewal;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -101,7 +101,13 @@ final class WarmUp {
         WorkerLoop saturated = new WorkerLoop(new Gathering(0), new GroupSize(GroupSize.MAX), authenticators);
         try {
             for (WorkerLoop loop : List.of(relaxed, saturated)) {
-                Worker worker = new Worker(loop, service.newCounters(), authenticators, clock, new Forwarder(_ -> {}), new ClockRenewal(clock, clocks));
+                Worker worker = new Worker(
+                        loop,
+                        service.newCounters(),
+                        authenticators,
+                        clock,
+                        new Forwarder(_ -> {}),
+                        new ClockRenewal(clock, clocks));
                 listen(worker, "127.0.0.1", false);
                 listen(worker, "127.0.0.1", true);
                 try {

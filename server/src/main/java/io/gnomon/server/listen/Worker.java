@@ -1,6 +1,5 @@
 package io.gnomon.server.listen;
 
-import io.gnomon.server.xdp.ClockRenewal;
 import static io.gnomon.core.Units.NANOS_PER_MILLI;
 
 import io.gnomon.core.auth.RequestAuthenticator;
@@ -8,6 +7,7 @@ import io.gnomon.core.serve.Counters;
 import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.serve.Responder;
 import io.gnomon.linux.clock.HostClocks;
+import io.gnomon.server.xdp.ClockRenewal;
 import io.netty.util.concurrent.EventExecutor;
 import java.util.function.Supplier;
 

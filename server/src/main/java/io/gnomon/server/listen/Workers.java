@@ -1,6 +1,5 @@
 package io.gnomon.server.listen;
 
-import io.gnomon.server.xdp.ClockRenewal;
 import io.gnomon.core.auth.RequestAuthenticator;
 import io.gnomon.core.serve.Gathering;
 import io.gnomon.core.serve.GroupSize;
@@ -13,6 +12,7 @@ import io.gnomon.linux.net.UdpSocket;
 import io.gnomon.linux.net.Vrfs;
 import io.gnomon.server.control.Transport;
 import io.gnomon.server.stamps.HardwareTimestamps;
+import io.gnomon.server.xdp.ClockRenewal;
 import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.Future;
 import java.io.IOException;

@@ -1,7 +1,5 @@
 package io.gnomon.server.monitor;
 
-import io.gnomon.core.status.XdpStatus;
-import java.util.stream.Collectors;
 import static io.gnomon.server.text.Figures.count;
 import static io.gnomon.server.text.Figures.duration;
 import static io.gnomon.server.text.Figures.rate;
@@ -10,6 +8,7 @@ import static io.gnomon.server.text.Figures.words;
 
 import io.gnomon.core.status.CardStatus;
 import io.gnomon.core.status.ListenerStatus;
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.metrics.report.ClientsReport;
 import io.gnomon.metrics.report.SourceReport;
 import io.gnomon.metrics.report.StatusReport;
@@ -21,6 +20,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -92,7 +92,8 @@ public final class ReportText {
 
     private static String xdp(XdpStatus xdp, long requests) {
         return xdp.interfaces().stream()
-                        .map(each -> each.interfaceName() + ": " + (each.problem() == null ? each.mode() : "sockets instead"))
+                        .map(each -> each.interfaceName() + ": "
+                                + (each.problem() == null ? each.mode() : "sockets instead"))
                         .collect(Collectors.joining(", "))
                 + "; " + Figures.percent((double) (xdp.replies() + xdp.drops()), (double) requests, 1) + " of "
                 + count(requests) + " requests ended in the kernel";

@@ -45,6 +45,10 @@ final class InterfaceProgram {
             detach();
             return status(device == null ? XdpAdvice.NO_INTERFACE : XdpAdvice.NOT_ETHERNET);
         }
+        if (hold == null && ports.isEmpty()) {
+            // A start that fails for a port in use must not disturb the interface on its way.
+            return status(XdpAdvice.NO_LISTENER);
+        }
         if (hold != null && !isSound(hold, device, network)) {
             detach();
             // The next look shows the interface without gnomon's own program.
@@ -122,6 +126,7 @@ final class InterfaceProgram {
     }
 
     private Attachment status(@Nullable String problem) {
-        return new Attachment(name, (hold == null ? Link.Xdp.NONE : hold.mode()).name().toLowerCase(Locale.ROOT), problem);
+        return new Attachment(
+                name, (hold == null ? Link.Xdp.NONE : hold.mode()).name().toLowerCase(Locale.ROOT), problem);
     }
 }

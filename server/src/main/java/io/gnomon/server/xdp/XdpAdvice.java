@@ -18,7 +18,8 @@ final class XdpAdvice {
     static final String TIME_NAMESPACE =
             "gnomon's time namespace has clocks that differ from the kernel's; run it in the host's time namespace";
 
-    private static final String CAPABILITIES = "grant CAP_BPF, CAP_NET_ADMIN and CAP_PERFMON, as /usr/share/gnomon/xdp.conf does for the service and --cap-add for a container, and restart gnomon";
+    private static final String CAPABILITIES =
+            "grant CAP_BPF, CAP_NET_ADMIN and CAP_PERFMON, as /usr/share/gnomon/xdp.conf does for the service and --cap-add for a container, and restart gnomon";
 
     private XdpAdvice() {}
 
@@ -26,8 +27,10 @@ final class XdpAdvice {
         String remedy = switch (failure instanceof SystemCallException call ? call.errno() : 0) {
             // Without CAP_PERFMON the verifier applies stricter rules, and its refusals are EACCES.
             case Errno.EPERM, Errno.EACCES -> CAPABILITIES;
-            case Errno.EBUSY, Errno.EEXIST -> "another XDP program is on it, or on an interface above or below it; remove that, and reload";
-            case Errno.EINVAL, Errno.ENOSYS -> "it needs Linux 6.1 or later, built with BPF, and this is " + System.getProperty("os.version");
+            case Errno.EBUSY, Errno.EEXIST ->
+                "another XDP program is on it, or on an interface above or below it; remove that, and reload";
+            case Errno.EINVAL, Errno.ENOSYS ->
+                "it needs Linux 6.1 or later, built with BPF, and this is " + System.getProperty("os.version");
             default -> "reload to try again";
         };
         return "cannot " + failure.getMessage() + "; " + remedy;

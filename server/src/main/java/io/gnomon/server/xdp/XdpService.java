@@ -1,6 +1,5 @@
 package io.gnomon.server.xdp;
 
-import io.gnomon.linux.net.NetworkChanges;
 import io.gnomon.core.Internal;
 import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.serve.Service;
@@ -9,6 +8,7 @@ import io.gnomon.core.status.Warning;
 import io.gnomon.core.status.XdpStatus;
 import io.gnomon.core.status.XdpStatus.Attachment;
 import io.gnomon.linux.clock.HostClocks;
+import io.gnomon.linux.net.NetworkChanges;
 import io.gnomon.server.control.ControlLoop;
 import io.gnomon.server.control.Transport;
 import java.io.IOException;
@@ -63,7 +63,8 @@ public final class XdpService {
                 programs.remove(name).detach();
             }
         }
-        interfaceNames.forEach(name -> programs.putIfAbsent(name, new InterfaceProgram(name, control.loop(), isTakeOver)));
+        interfaceNames.forEach(
+                name -> programs.putIfAbsent(name, new InterfaceProgram(name, control.loop(), isTakeOver)));
         refreshesUntilLook = 0;
         if (loader == null && !programs.isEmpty()) {
             obstacle = prepare();
@@ -108,7 +109,10 @@ public final class XdpService {
         if (changes == null) {
             changes = new NetworkChanges();
         }
-        boolean isNeeded = changes.take() || --refreshesUntilLook < 0 || !ports.equals(seenPorts) || warning().isPresent();
+        boolean isNeeded = changes.take()
+                || --refreshesUntilLook < 0
+                || !ports.equals(seenPorts)
+                || warning().isPresent();
         if (isNeeded) {
             refreshesUntilLook = QUIET_REFRESHES;
             seenPorts = ports;

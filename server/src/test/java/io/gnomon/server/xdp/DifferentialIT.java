@@ -1,9 +1,5 @@
 package io.gnomon.server.xdp;
 
-import io.gnomon.core.serve.PublishedClock;
-import io.gnomon.core.serve.XdpClock;
-import io.gnomon.linux.clock.HostClocks;
-import java.util.concurrent.atomic.AtomicLong;
 import static io.gnomon.core.Units.NANOS_PER_MILLI;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -19,13 +15,16 @@ import io.gnomon.core.serve.ListenerRules;
 import io.gnomon.core.serve.Network;
 import io.gnomon.core.serve.NetworkSet;
 import io.gnomon.core.serve.OwnRequests;
+import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.serve.RateLimit;
+import io.gnomon.core.serve.XdpClock;
 import io.gnomon.core.serve.XdpRules.Destination;
 import io.gnomon.core.status.ClientStatus;
 import io.gnomon.core.wire.Header;
 import io.gnomon.core.wire.IpAddress;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.linux.bpf.XdpProgram.Action;
+import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.testkit.Prerequisites;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -40,6 +39,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -56,7 +56,8 @@ class DifferentialIT {
     private static final long MIDNIGHT = Instant.parse("2027-07-01T00:00:00Z").getEpochSecond() * NANOS_PER_SECOND;
     private static final long DAY = 86_400 * NANOS_PER_SECOND;
     private static final AccessRules OPEN = new AccessRules(networks("0.0.0.0/0", "::/0"), networks(), 0);
-    private static final ClientPolicy GENEROUS = new ClientPolicy(OPEN, new RateLimit(true, 1000, 10_000, networks(), true));
+    private static final ClientPolicy GENEROUS =
+            new ClientPolicy(OPEN, new RateLimit(true, 1000, 10_000, networks(), true));
 
     private final SplittableRandom random = new SplittableRandom(24);
     private final Map<Action, Integer> actions = new EnumMap<>(Action.class);
@@ -73,7 +74,10 @@ class DifferentialIT {
                         && (payload[Header.RECEIVE_TIME - 1] & 1) == 0;
                 for (String client : List.of("198.51.100.7", "2001:db8:5::7")) {
                     for (int vlan : new int[] {0, 7}) {
-                        assertThat(compare(twins, frame(address(client), vlan, PLAIN, payload).bytes()))
+                        assertThat(compare(
+                                        twins,
+                                        frame(address(client), vlan, PLAIN, payload)
+                                                .bytes()))
                                 .as(columns.getFirst())
                                 .isEqualTo(isPlain ? Action.TRANSMIT : Action.PASS);
                     }
@@ -104,8 +108,19 @@ class DifferentialIT {
     @Test
     void answersNoAddressThatCannotBeAClient() throws IOException {
         try (Twins twins = twins(GENEROUS)) {
-            for (String from : List.of("0.0.0.0", "127.0.0.1", "224.0.1.1", "255.255.255.255", "192.0.2.1", "::", "::1", "ff02::1", "2001:db8::1")) {
-                assertThat(twins.run(request(address(from), PLAIN).bytes())).as(from).isEqualTo(Action.PASS);
+            for (String from : List.of(
+                    "0.0.0.0",
+                    "127.0.0.1",
+                    "224.0.1.1",
+                    "255.255.255.255",
+                    "192.0.2.1",
+                    "::",
+                    "::1",
+                    "ff02::1",
+                    "2001:db8::1")) {
+                assertThat(twins.run(request(address(from), PLAIN).bytes()))
+                        .as(from)
+                        .isEqualTo(Action.PASS);
             }
         }
     }
@@ -127,16 +142,25 @@ class DifferentialIT {
     @Test
     void appliesTheAccessListsAndOneRateLimitToBothPaths() throws IOException {
         for (int trial = 0; trial < 24; trial++) {
-            List<IpAddress> clients = Stream.generate(this::someClient).limit(12).toList();
+            List<IpAddress> clients =
+                    Stream.generate(this::someClient).limit(12).toList();
             int kissCode = List.of(0, ReferenceId.DENY, ReferenceId.RSTR).get(trial % 3);
-            AccessRules access = trial % 4 == 0 ? OPEN : new AccessRules(around(clients, 12), around(clients, 4), kissCode);
-            RateLimit limit = new RateLimit(trial != 1, NANOS_PER_SECOND / 4, 1 + random.nextInt(4), around(clients, 2), true);
+            AccessRules access =
+                    trial % 4 == 0 ? OPEN : new AccessRules(around(clients, 12), around(clients, 4), kissCode);
+            RateLimit limit =
+                    new RateLimit(trial != 1, NANOS_PER_SECOND / 4, 1 + random.nextInt(4), around(clients, 2), true);
             try (Twins twins = twins(new ClientPolicy(access, limit))) {
-                for (int count = 0; count < 400 && limited(twins.plain.service.clients(twins.nowLocalNanos)) < 15; count++) {
+                for (int count = 0;
+                        count < 400 && limited(twins.plain.service.clients(twins.nowLocalNanos)) < 15;
+                        count++) {
                     twins.nowLocalNanos += random.nextLong(60 * NANOS_PER_MILLI);
                     // An expired record sends the request to the workers.
-                    twins.writeRecord(random.nextInt(4) == 0 ? NANOS_PER_SECOND : random.nextLong(10 * NANOS_PER_MILLI), 0, 0);
-                    compare(twins, request(clients.get(random.nextInt(clients.size())), PLAIN).bytes());
+                    twins.writeRecord(
+                            random.nextInt(4) == 0 ? NANOS_PER_SECOND : random.nextLong(10 * NANOS_PER_MILLI), 0, 0);
+                    compare(
+                            twins,
+                            request(clients.get(random.nextInt(clients.size())), PLAIN)
+                                    .bytes());
                 }
                 twins.assertSameCounts();
                 assertThat(twins.withProgram.service.clients(twins.nowLocalNanos))
@@ -148,7 +172,8 @@ class DifferentialIT {
 
     @Test
     void answersAFewOfAFloodWithKissesAndTheTimeAndForgetsItLater() throws IOException {
-        try (Twins twins = twins(new ClientPolicy(OPEN, new RateLimit(true, 4 * NANOS_PER_SECOND, 2, networks(), true)))) {
+        try (Twins twins =
+                twins(new ClientPolicy(OPEN, new RateLimit(true, 4 * NANOS_PER_SECOND, 2, networks(), true)))) {
             Frame request = request(address("198.51.100.7"), PLAIN);
             Map<Byte, byte[]> javasByStratum = new HashMap<>();
             List<byte[]> replies = new ArrayList<>();
@@ -168,8 +193,10 @@ class DifferentialIT {
             assertThat(replies).anyMatch(reply -> reply[Header.STRATUM] == 0);
             replies.forEach(reply -> twins.assertSameReply(reply, javasByStratum.get(reply[Header.STRATUM])));
             assertThat(twins.withProgram.service.clients(START)).isEqualTo(twins.plain.service.clients(START));
-            assertThat(twins.withProgram.service.clients(START + 120 * NANOS_PER_SECOND)).isEmpty();
-            assertThat(twins.withProgram.service.totals(0, START + DAY).distinctClients()).isZero();
+            assertThat(twins.withProgram.service.clients(START + 120 * NANOS_PER_SECOND))
+                    .isEmpty();
+            assertThat(twins.withProgram.service.totals(0, START + DAY).distinctClients())
+                    .isZero();
         }
     }
 
@@ -179,10 +206,13 @@ class DifferentialIT {
         try (Twins twins = twins(GENEROUS)) {
             // The smear bends the time by 12 ppm at each noon.
             twins.toleranceNanos = 500;
-            for (long moment : new long[] {-DAY, -DAY / 2, -NANOS_PER_SECOND, 0, NANOS_PER_SECOND, DAY / 2 + seconds * NANOS_PER_SECOND}) {
+            for (long moment : new long[] {
+                -DAY, -DAY / 2, -NANOS_PER_SECOND, 0, NANOS_PER_SECOND, DAY / 2 + seconds * NANOS_PER_SECOND
+            }) {
                 for (int count = 0; count < 1000; count++) {
                     long time = MIDNIGHT + moment + random.nextLong(-40 * NANOS_PER_MILLI, 40 * NANOS_PER_MILLI);
-                    twins.snapshot = synchronised(new Timeline(START, time, 30e-6, 0, 0), new LeapSecond(MIDNIGHT, seconds), Long.MAX_VALUE);
+                    twins.snapshot = synchronised(
+                            new Timeline(START, time, 30e-6, 0, 0), new LeapSecond(MIDNIGHT, seconds), Long.MAX_VALUE);
                     twins.writeRecord(random.nextLong(15 * NANOS_PER_MILLI), 0, 0);
                     compare(twins, request(someClient(), PLAIN + count % 2).bytes());
                 }
@@ -198,7 +228,12 @@ class DifferentialIT {
             twins.toleranceNanos = 500;
             for (int count = 0; count < 3000; count++) {
                 long slewNanos = NANOS_PER_SECOND + random.nextLong(-60 * NANOS_PER_MILLI, 60 * NANOS_PER_MILLI);
-                Timeline timeline = new Timeline(START - NANOS_PER_SECOND, era - slewNanos, random.nextDouble(-5e-4, 5e-4), random.nextDouble(-5e-4, 5e-4), slewNanos);
+                Timeline timeline = new Timeline(
+                        START - NANOS_PER_SECOND,
+                        era - slewNanos,
+                        random.nextDouble(-5e-4, 5e-4),
+                        random.nextDouble(-5e-4, 5e-4),
+                        slewNanos);
                 twins.snapshot = synchronised(timeline, LeapSecond.NONE, Long.MAX_VALUE);
                 twins.writeRecord(random.nextLong(10 * NANOS_PER_MILLI), 0, 0);
                 compare(twins, request(someClient(), PLAIN).bytes());
@@ -214,7 +249,10 @@ class DifferentialIT {
                 boolean isSteady = count % 2 == 0;
                 double before = random.nextInt(-1, 2) * 0.101;
                 twins.toleranceNanos = isSteady ? 5 : Long.MAX_VALUE;
-                twins.writeRecord(random.nextLong(50 * NANOS_PER_MILLI), before, isSteady ? before : random.nextInt(-1, 2) * 0.101);
+                twins.writeRecord(
+                        random.nextLong(50 * NANOS_PER_MILLI),
+                        before,
+                        isSteady ? before : random.nextInt(-1, 2) * 0.101);
                 compare(twins, request(someClient(), PLAIN).bytes());
             }
         }
@@ -225,7 +263,8 @@ class DifferentialIT {
     void servesTheHostsTimeWhereThatIsDecreed() throws IOException {
         try (Twins twins = twins(GENEROUS)) {
             ClockSnapshot checked = twins.snapshot;
-            twins.snapshot = new ClockSnapshot(ClockState.LOCAL, checked.timeline(), LeapSecond.NONE, checked.lineage(), true, Long.MAX_VALUE);
+            twins.snapshot = new ClockSnapshot(
+                    ClockState.LOCAL, checked.timeline(), LeapSecond.NONE, checked.lineage(), true, Long.MAX_VALUE);
             twins.hostOffsetNanos = MIDNIGHT;
             twins.writeRecord(15 * NANOS_PER_MILLI, 0, 0);
             assertThat(twins.compare(request(someClient(), SMEARED).bytes())).isEqualTo(Action.TRANSMIT);
@@ -243,7 +282,8 @@ class DifferentialIT {
                 twins.writeRecord(age, 0, -0.1);
                 compare(twins, request(someClient(), PLAIN).bytes());
             }
-            twins.snapshot = new ClockSnapshot(ClockState.UNSYNCHRONISED, good.timeline(), LeapSecond.NONE, good.lineage(), false, Long.MAX_VALUE);
+            twins.snapshot = new ClockSnapshot(
+                    ClockState.UNSYNCHRONISED, good.timeline(), LeapSecond.NONE, good.lineage(), false, Long.MAX_VALUE);
             twins.writeRecord(0, 0, 0);
             compare(twins, request(someClient(), PLAIN).bytes());
         }
@@ -298,19 +338,23 @@ class DifferentialIT {
         for (IpAddress address : List.of(address("192.0.2.1"), address("2001:db8::1"))) {
             for (int vlan : new int[] {0, 7}) {
                 destinations.put(new Destination(HARDWARE, vlan, address, PLAIN), ListenerRules.PLAIN);
-                destinations.put(new Destination(HARDWARE, vlan, address, SMEARED), new ListenerRules(true, false, false));
-                destinations.put(new Destination(HARDWARE, vlan, address, AUTHENTICATED), new ListenerRules(false, true, false));
+                destinations.put(
+                        new Destination(HARDWARE, vlan, address, SMEARED), new ListenerRules(true, false, false));
+                destinations.put(
+                        new Destination(HARDWARE, vlan, address, AUTHENTICATED), new ListenerRules(false, true, false));
             }
         }
         Twins twins = new Twins(destinations, policy);
         twins.nowLocalNanos = START;
-        twins.snapshot = synchronised(new Timeline(START, MIDNIGHT - 9 * DAY, -42e-6, 0, 0), LeapSecond.NONE, Long.MAX_VALUE);
+        twins.snapshot =
+                synchronised(new Timeline(START, MIDNIGHT - 9 * DAY, -42e-6, 0, 0), LeapSecond.NONE, Long.MAX_VALUE);
         twins.writeRecord(3 * NANOS_PER_MILLI, 0, 0);
         return twins;
     }
 
     private static ClockSnapshot synchronised(Timeline timeline, LeapSecond leap, long expiry) {
-        Lineage lineage = new Lineage(2, 0xc0000209, -24, MIDNIGHT - 10 * DAY, 0.0123, 0.00045, START - NANOS_PER_SECOND, 15e-6);
+        Lineage lineage =
+                new Lineage(2, 0xc0000209, -24, MIDNIGHT - 10 * DAY, 0.0123, 0.00045, START - NANOS_PER_SECOND, 15e-6);
         return new ClockSnapshot(ClockState.SYNCHRONISED, timeline, leap, lineage, false, expiry);
     }
 
@@ -331,7 +375,10 @@ class DifferentialIT {
     }
 
     private Frame request(IpAddress from, int port) {
-        byte[] payload = ByteBuffer.allocate(Header.LENGTH).put((byte) 0x23).putLong(Header.TRANSMIT_TIME, random.nextLong()).array();
+        byte[] payload = ByteBuffer.allocate(Header.LENGTH)
+                .put((byte) 0x23)
+                .putLong(Header.TRANSMIT_TIME, random.nextLong())
+                .array();
         return frame(from, 0, port, payload);
     }
 

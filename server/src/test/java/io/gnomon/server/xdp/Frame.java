@@ -6,7 +6,15 @@ import java.util.Arrays;
 import java.util.Optional;
 
 /** A UDP datagram in an Ethernet frame, written and read by the RFCs and with no code of the product. */
-record Frame(long toHardware, long fromHardware, int vlan, IpAddress from, IpAddress to, int fromPort, int toPort, byte[] payload) {
+record Frame(
+        long toHardware,
+        long fromHardware,
+        int vlan,
+        IpAddress from,
+        IpAddress to,
+        int fromPort,
+        int toPort,
+        byte[] payload) {
     private static final int UDP = 17;
 
     /** As gnomon's replies have it: no traffic class, a hop limit of 64, and for IPv4 "don't fragment". */
@@ -23,10 +31,17 @@ record Frame(long toHardware, long fromHardware, int vlan, IpAddress from, IpAdd
             frame.putInt(0x4000).put((byte) 64).put((byte) UDP).putShort((short) 0);
             frame.putInt((int) from.low()).putInt((int) to.low());
         } else {
-            frame.putShort((short) 0x86dd).putInt(6 << 28).putShort((short) udpLength).put((byte) UDP).put((byte) 64);
+            frame.putShort((short) 0x86dd)
+                    .putInt(6 << 28)
+                    .putShort((short) udpLength)
+                    .put((byte) UDP)
+                    .put((byte) 64);
             frame.putLong(from.high()).putLong(from.low()).putLong(to.high()).putLong(to.low());
         }
-        frame.putShort((short) fromPort).putShort((short) toPort).putShort((short) udpLength).putShort((short) 0);
+        frame.putShort((short) fromPort)
+                .putShort((short) toPort)
+                .putShort((short) udpLength)
+                .putShort((short) 0);
         return withChecksums(frame.put(payload).array());
     }
 
@@ -71,7 +86,8 @@ record Frame(long toHardware, long fromHardware, int vlan, IpAddress from, IpAdd
                         && bytes[ip + 6] == UDP;
         int check = frame.getChar(udp + 6);
         int pseudoHeader = pseudoHeaderSum(bytes, udp, isIpv4);
-        boolean isSummed = check == 0 ? isIpv4 : check == pseudoHeader || sum(bytes, udp, bytes.length, pseudoHeader) == 0xffff;
+        boolean isSummed =
+                check == 0 ? isIpv4 : check == pseudoHeader || sum(bytes, udp, bytes.length, pseudoHeader) == 0xffff;
         int length = isIpv4 ? 4 : 16;
         return !isSound || !isSummed
                 ? Optional.empty()

@@ -30,9 +30,15 @@ class HostNetworkTest {
 
     @Test
     void theMoreExactAddressWinsAndThenTheNamedInterface() {
-        assertThat(destinations(List.of(CARD), port("0.0.0.0", "eth0", ListenerRules.PLAIN), port("192.0.2.1", "", SMEARS), port("::", "", ListenerRules.PLAIN), port("::", "eth0", SMEARS)))
+        assertThat(destinations(
+                        List.of(CARD),
+                        port("0.0.0.0", "eth0", ListenerRules.PLAIN),
+                        port("192.0.2.1", "", SMEARS),
+                        port("::", "", ListenerRules.PLAIN),
+                        port("::", "eth0", SMEARS)))
                 .containsExactlyInAnyOrder("vlan 0 192.0.2.1 smeared", "vlan 0 2001:db8::1 smeared");
-        assertThat(destinations(List.of(CARD, BLUE), port("0.0.0.0", "blue", SMEARS))).isEmpty();
+        assertThat(destinations(List.of(CARD, BLUE), port("0.0.0.0", "blue", SMEARS)))
+                .isEmpty();
     }
 
     @Test
@@ -47,13 +53,15 @@ class HostNetworkTest {
         List<Link> inVrf = List.of(LOOPBACK, link(2, "eth0", "", 9, "vrf", 0, 0), BLUE);
         assertThat(destinations(inVrf, port("0.0.0.0", "blue", SMEARS), port("::", "", SMEARS)))
                 .containsExactly("vlan 0 192.0.2.1 smeared");
-        assertThat(destinations(List.of(LOOPBACK, link(2, "eth0", "", 8, "bridge", 0, 0)), port("0.0.0.0", "", SMEARS))).isEmpty();
+        assertThat(destinations(List.of(LOOPBACK, link(2, "eth0", "", 8, "bridge", 0, 0)), port("0.0.0.0", "", SMEARS)))
+                .isEmpty();
     }
 
     private static List<String> destinations(List<Link> links, OpenPort... ports) {
         HostNetwork network = new HostNetwork(links, ADDRESSES);
         return network.destinations(network.find("eth0").orElseThrow(), List.of(ports)).entrySet().stream()
-                .map(entry -> "vlan " + entry.getKey().vlan() + " " + entry.getKey().address() + (entry.getValue().smears() ? " smeared" : ""))
+                .map(entry -> "vlan " + entry.getKey().vlan() + " "
+                        + entry.getKey().address() + (entry.getValue().smears() ? " smeared" : ""))
                 .toList();
     }
 
@@ -62,7 +70,19 @@ class HostNetworkTest {
     }
 
     private static Link link(int index, String name, String kind, int master, String masterKind, int parent, int vlan) {
-        return new Link(index, name, kind, index != 1, index == 1, 0x0200_0000_0001L, master, masterKind, parent, Link.OWN_NAMESPACE, vlan, Link.Xdp.NONE);
+        return new Link(
+                index,
+                name,
+                kind,
+                index != 1,
+                index == 1,
+                0x0200_0000_0001L,
+                master,
+                masterKind,
+                parent,
+                Link.OWN_NAMESPACE,
+                vlan,
+                Link.Xdp.NONE);
     }
 
     private static List<InetAddress> addresses(String... literals) {

@@ -1,7 +1,5 @@
 package io.gnomon.server.xdp;
 
-import io.gnomon.core.serve.PublishedClock;
-import io.gnomon.linux.clock.HostClocks;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -10,6 +8,7 @@ import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.serve.ClientPolicy;
 import io.gnomon.core.serve.Counters;
 import io.gnomon.core.serve.ListenerRules;
+import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.serve.Responder;
 import io.gnomon.core.serve.Service;
 import io.gnomon.core.serve.Slot;
@@ -21,6 +20,7 @@ import io.gnomon.core.wire.Timestamps;
 import io.gnomon.core.wire.Trailer;
 import io.gnomon.linux.bpf.XdpProgram;
 import io.gnomon.linux.bpf.XdpProgram.Action;
+import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.testkit.Prerequisites;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -85,7 +85,8 @@ final class Twins implements AutoCloseable {
         long localNanos = nowLocalNanos - Math.round(ageNanos / (1 + slewSince));
         long earlier = XdpClock.RENEWAL_NANOS;
         XdpClock clock = new XdpClock(loader.memory);
-        clock.write(snapshot, BOOT_NANOS - ageNanos - earlier, localNanos - Math.round(earlier / (1 + slewBefore)), 0, 0);
+        clock.write(
+                snapshot, BOOT_NANOS - ageNanos - earlier, localNanos - Math.round(earlier / (1 + slewBefore)), 0, 0);
         clock.write(snapshot, BOOT_NANOS - ageNanos, localNanos, hostOffsetNanos, 0);
     }
 
@@ -121,7 +122,9 @@ final class Twins implements AutoCloseable {
             Frame reply = Frame.read(result).orElseThrow();
             byte[] frame = request.reply(reply.payload()).bytes();
             // The tag goes back as it came, with its priority.
-            assertThat(result).as(name).endsWith(Arrays.copyOfRange(frame, request.vlan() == 0 ? 14 : 18, frame.length));
+            assertThat(result)
+                    .as(name)
+                    .endsWith(Arrays.copyOfRange(frame, request.vlan() == 0 ? 14 : 18, frame.length));
             assertThat(result).as(name).startsWith(Arrays.copyOf(frame, 12));
             assertThat(reply.vlan()).as(name).isEqualTo(request.vlan());
             assertSameReply(reply.payload(), expected);
@@ -133,7 +136,8 @@ final class Twins implements AutoCloseable {
     void assertSameReply(byte[] actual, byte[] expected) {
         ByteBuffer ours = ByteBuffer.wrap(actual.clone());
         ByteBuffer java = ByteBuffer.wrap(expected);
-        double allowanceNanos = (ours.getInt(Header.ROOT_DISPERSION) - java.getInt(Header.ROOT_DISPERSION)) * 1e9 / 65536;
+        double allowanceNanos =
+                (ours.getInt(Header.ROOT_DISPERSION) - java.getInt(Header.ROOT_DISPERSION)) * 1e9 / 65536;
         // The most is from 11% fast to 11% slow; the field's step is 15.3 us.
         assertThat(allowanceNanos).isBetween(0.0, recordAgeNanos * 0.223 + 2 * 15_300);
         ours.putInt(Header.ROOT_DISPERSION, java.getInt(Header.ROOT_DISPERSION));
@@ -144,12 +148,14 @@ final class Twins implements AutoCloseable {
             assertThat(ours.getLong(field) & 1).isEqualTo(java.getLong(field) & 1);
             ours.putLong(field, java.getLong(field));
         }
-        if (ours.get(Header.REFERENCE_ID) == (byte) 254) {
-            // A smear moves by one of these units in 20 ms.
-            assertThat(ours.getInt(Header.REFERENCE_ID)).isCloseTo(java.getInt(Header.REFERENCE_ID), within(4));
+        if (ours.get(Header.REFERENCE_ID) == (byte) 254 && java.get(Header.REFERENCE_ID) == (byte) 254) {
+            // The other 24 bits are the smear, with a sign. It moves by one of their units in 20 ms.
+            int difference = ours.getInt(Header.REFERENCE_ID) - java.getInt(Header.REFERENCE_ID);
+            assertThat(difference << Byte.SIZE >> Byte.SIZE).isCloseTo(0, within(4));
             ours.putInt(Header.REFERENCE_ID, java.getInt(Header.REFERENCE_ID));
         }
-        assertThat(HexFormat.of().formatHex(ours.array())).isEqualTo(HexFormat.of().formatHex(expected));
+        assertThat(HexFormat.of().formatHex(ours.array()))
+                .isEqualTo(HexFormat.of().formatHex(expected));
     }
 
     void assertSameCounts() {
@@ -182,13 +188,22 @@ final class Twins implements AutoCloseable {
 
         /** Null for none. */
         byte[] answer(Frame request) {
-            Responder responder = responders.computeIfAbsent(rules(request), rules -> service.newResponder(rules, counters));
+            Responder responder =
+                    responders.computeIfAbsent(rules(request), rules -> service.newResponder(rules, counters));
             responder.begin(snapshot, nowLocalNanos, hostOffsetNanos);
             slot.packet().setBytes(0, request.payload());
-            slot.arrived(request.payload().length, request.from().high(), request.from().low(), request.fromPort(), false, nowLocalNanos);
+            slot.arrived(
+                    request.payload().length,
+                    request.from().high(),
+                    request.from().low(),
+                    request.fromPort(),
+                    false,
+                    nowLocalNanos);
             responder.identify(new Slot[] {slot}, 1);
             Outcome outcome = responder.answer(slot);
-            return outcome.isAnswered() ? ByteBufUtil.getBytes(slot.packet(), 0, responder.finish(slot, nowLocalNanos)) : null;
+            return outcome.isAnswered()
+                    ? ByteBufUtil.getBytes(slot.packet(), 0, responder.finish(slot, nowLocalNanos))
+                    : null;
         }
 
         @Override

@@ -1,6 +1,5 @@
 package io.gnomon.server.xdp;
 
-import io.netty.channel.epoll.Epoll;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
@@ -19,6 +18,7 @@ import io.gnomon.testkit.Child;
 import io.gnomon.testkit.Chrony;
 import io.gnomon.testkit.Namespaces;
 import io.gnomon.testkit.Prerequisites;
+import io.netty.channel.epoll.Epoll;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.DatagramPacket;
@@ -96,9 +96,14 @@ class XdpIT {
             assertThat(Chrony.measure(folder, "server " + address + " iburst minpoll -4 maxpoll -4"))
                     .isCloseTo(0, within(0.1));
             Path ntpdig = Prerequisites.peer("usr/bin/ntpdig");
-            Map<String, String> libraries = Map.of("PYTHONPATH", Prerequisites.peer("usr/lib/python3/dist-packages").toString(), "PYTHONDONTWRITEBYTECODE", "1");
+            Map<String, String> libraries = Map.of(
+                    "PYTHONPATH",
+                    Prerequisites.peer("usr/lib/python3/dist-packages").toString(),
+                    "PYTHONDONTWRITEBYTECODE",
+                    "1");
             await().atMost(Child.PATIENCE).untilAsserted(() -> {
-                try (Child dig = Child.start(folder, List.of(ntpdig.toString(), "--json", "-t", "1", address), libraries)) {
+                try (Child dig =
+                        Child.start(folder, List.of(ntpdig.toString(), "--json", "-t", "1", address), libraries)) {
                     assertThat(dig.awaitSuccess()).contains("\"stratum\":3", "\"leap\":\"no-leap\"");
                 }
             });
@@ -108,7 +113,8 @@ class XdpIT {
         assertThat(get("/metrics"))
                 .containsPattern("gnomon_xdp_up\\{interface=\"eth0\",mode=\"" + mode + "\"} 1")
                 .containsPattern("gnomon_xdp_requests_total\\{result=\"answered\"} [1-9]");
-        assertThat(command("status")).containsPattern("XDP +eth0: " + mode + "; [0-9.]+% of [0-9,]+ requests ended in the kernel");
+        assertThat(command("status"))
+                .containsPattern("XDP +eth0: " + mode + "; [0-9.]+% of [0-9,]+ requests ended in the kernel");
     }
 
     @Test
@@ -145,7 +151,8 @@ class XdpIT {
         assertThat(host.shell("ip link show eth0")).contains("xdp");
         gnomon.signal("KILL");
         gnomon.awaitExit();
-        await().atMost(Child.PATIENCE).until(() -> !host.shell("ip link show eth0").contains("xdp"));
+        await().atMost(Child.PATIENCE)
+                .until(() -> !host.shell("ip link show eth0").contains("xdp"));
     }
 
     @Test
@@ -165,7 +172,9 @@ class XdpIT {
 
         Child successor = serve(List.of(), "--take-over", "" + old.process().pid());
         old.awaitSuccess();
-        await().atMost(Child.PATIENCE).ignoreExceptions().until(() -> xdp().get("replies").getAsLong() > 100);
+        await().atMost(Child.PATIENCE)
+                .ignoreExceptions()
+                .until(() -> xdp().get("replies").getAsLong() > 100);
         isTakenOver.set(true);
 
         assertThat(isAllAnswered.get()).isTrue();
@@ -186,18 +195,22 @@ class XdpIT {
     @Test
     void namesTheCapabilitiesThatItLacksAndNeedsNoOthers() throws Exception {
         try (Child gnomon = serve(List.of("setpriv", "--bounding-set", "-all,+net_bind_service"))) {
-            assertThat(gnomon.output()).contains("Serving eth0 through sockets", "grant CAP_BPF, CAP_NET_ADMIN and CAP_PERFMON");
+            assertThat(gnomon.output())
+                    .contains("Serving eth0 through sockets", "grant CAP_BPF, CAP_NET_ADMIN and CAP_PERFMON");
             assertThat(isAnswered(SERVER, Child.PATIENCE)).isTrue();
             assertThat(command("status")).contains("eth0: sockets instead", "CAP_BPF");
         }
-        assertThat(serve(List.of("setpriv", "--bounding-set", "-all,+net_bind_service,+bpf,+net_admin,+perfmon")).output())
+        assertThat(serve(List.of("setpriv", "--bounding-set", "-all,+net_bind_service,+bpf,+net_admin,+perfmon"))
+                        .output())
                 .contains("Answering in the kernel on eth0");
     }
 
     @Test
     void leavesAnotherProgramAloneAndAttachesOnceItHasGone() throws Exception {
-        Path otherFile = Files.writeString(folder.resolve("other.conf"), "listen = \"0.0.0.0:124\", xdp = [eth0], http.listen = null");
-        Child other = keep(GnomonProcess.awaitServing(host.start(GnomonProcess.command(List.of(), "serve", "--config", otherFile.toString()))));
+        Path otherFile = Files.writeString(
+                folder.resolve("other.conf"), "listen = \"0.0.0.0:124\", xdp = [eth0], http.listen = null");
+        Child other = keep(GnomonProcess.awaitServing(
+                host.start(GnomonProcess.command(List.of(), "serve", "--config", otherFile.toString()))));
         Child gnomon = serve(List.of());
         assertThat(gnomon.output()).contains("it has another XDP program");
         assertThat(isAnswered(SERVER, Child.PATIENCE)).isTrue();
@@ -252,7 +265,8 @@ class XdpIT {
     }
 
     private String linkOf(Child gnomon) throws IOException, InterruptedException {
-        String line = Child.run(folder, "sh", "-c", "grep -hs link_id /proc/" + gnomon.process().pid() + "/fdinfo/* | cat");
+        String line = Child.run(
+                folder, "sh", "-c", "grep -hs link_id /proc/" + gnomon.process().pid() + "/fdinfo/* | cat");
         assertThat(line).startsWith("link_id");
         return line;
     }
@@ -285,7 +299,8 @@ class XdpIT {
     }
 
     private static String get(String path) throws IOException {
-        try (InputStream in = URI.create("http://" + SERVER + ":10123" + path).toURL().openStream()) {
+        try (InputStream in =
+                URI.create("http://" + SERVER + ":10123" + path).toURL().openStream()) {
             return new String(in.readAllBytes(), StandardCharsets.UTF_8);
         }
     }
