@@ -16,14 +16,15 @@ from expect import expect, micros, note, until
 from kernel import MICROSECOND, MILLISECOND, SECOND
 from truth import NtpServer, Truth, measure, utc
 
-# Without reorder_hdr, the far end writes its tag into the frame as a switch would, and not beside it.
+# Without txvlan, the far end writes its tag into the frame, as a switch would.
 SETUP = """
 modprobe veth; modprobe 8021q
 ip netns add clients; ip link add near type veth peer name far netns clients
 ip address add 10.78.0.1/24 dev near; ip link set near up
 ip link add link near name near.7 type vlan id 7; ip address add 10.78.7.1/24 dev near.7; ip link set near.7 up
 ip -n clients address add 10.78.0.2/24 dev far; ip -n clients link set far up
-ip -n clients link add link far name far.7 type vlan id 7 reorder_hdr off
+ip netns exec clients ethtool -K far txvlan off
+ip -n clients link add link far name far.7 type vlan id 7
 ip -n clients address add 10.78.7.2/24 dev far.7; ip -n clients link set far.7 up
 """
 

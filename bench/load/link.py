@@ -91,7 +91,8 @@ def curve(folder: Path, links: list[Wire], seconds: float, rounds: int) -> Runs:
         measure(loads, contenders, 1)
         runs = measure(loads, contenders, rounds)
         in_kernel = {name: contenders[name] for name in ("yardstick", "xdp")}
-        return runs | measure({"echoed": lambda link, server: link.echo(server, seconds)}, in_kernel, rounds)
+        runs |= measure({"echoed": lambda link, server: link.echo(server, seconds)}, in_kernel, rounds)
+    return runs
 
 
 def abuse(folder: Path, links: list[Wire], seconds: float, rounds: int) -> Checks:

@@ -58,11 +58,12 @@ public final class XdpService {
 
     /** Leaves the interfaces that are no longer named. The others, and the service's new rules, wait for {@link #refresh}. */
     public synchronized void configure(List<String> interfaceNames, boolean isTakeOver) {
-        for (String name : List.copyOf(programs.keySet())) {
+        programs.forEach((name, program) -> {
             if (!interfaceNames.contains(name)) {
-                programs.remove(name).detach();
+                program.detach();
             }
-        }
+        });
+        programs.keySet().retainAll(interfaceNames);
         interfaceNames.forEach(
                 name -> programs.putIfAbsent(name, new InterfaceProgram(name, control.loop(), isTakeOver)));
         refreshesUntilLook = 0;
