@@ -100,7 +100,7 @@ def _set_tick(micros_in_ten_millis: int) -> None:
 
 def xdp() -> None:
     midnight = utc("2027-07-01 00:00:00")
-    truth = Truth("2027-06-30 23:55:00")
+    truth = Truth("2027-06-30 23:58:00")
     truth.schedule_leap(midnight, 1)
     truth.set_host(0)
     subprocess.run(["sh", "-ec", SETUP], check=True)
