@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.Optional;
 
 /** A UDP datagram in an Ethernet frame, written and read by the RFCs and with no code of the product. */
+@SuppressWarnings("ArrayRecordComponent") // Frames are compared by their bytes.
 record Frame(
         long toHardware,
         long fromHardware,
