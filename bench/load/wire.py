@@ -50,7 +50,9 @@ class Wire:
 
     def attach_yardstick(self) -> None:
         """To the first link."""
-        clock = struct.pack("QQ", time.monotonic_ns(), (time.time_ns() + 2208988800 * 10**9 << 32) // 10**9)
+        readings = [(time.monotonic_ns(), time.time_ns(), time.monotonic_ns()) for _ in range(100)]
+        before, host, after = min(readings, key=lambda reading: reading[2] - reading[0])
+        clock = struct.pack("QQ", (before + after) // 2, (host + 2208988800 * 10**9 << 32) // 10**9)
         self._update("clock", clock)
         shell(f"ip link set dev {self.interface} xdpdrv pinned {self._folder}/fs/programs/yardstick")
 
@@ -63,8 +65,9 @@ class Wire:
         self, server: Server | None, seconds: float, rate: int, abuser_rate: int = 0, is_echoing: bool = False
     ) -> Report:
         for pid in self._pollers(self._peer, self.at_clients, rig.LOAD_CORE):
-            # When it makes the load, it must not share its core equally with wireload, which spins.
-            os.setpriority(os.PRIO_PROCESS, pid, -20 if is_echoing else 0)
+            # Behind wireload, which spins, it would lose replies. When it echoes it never rests, and must leave some time.
+            os.sched_setscheduler(pid, os.SCHED_OTHER if is_echoing else os.SCHED_FIFO, os.sched_param(not is_echoing))
+            os.setpriority(os.PRIO_PROCESS, pid, -20)
         pollers = self._pollers(self.interface, "", rig.SERVER_CORE)
 
         def cpu_seconds() -> float:
