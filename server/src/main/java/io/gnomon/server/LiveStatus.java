@@ -12,6 +12,7 @@ import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.status.Warning;
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.server.audit.AuditLog;
 import io.gnomon.server.auth.Credentials;
@@ -119,8 +120,14 @@ final class LiveStatus implements StatusProvider {
     }
 
     @Override
+    public XdpStatus xdp() {
+        return listeners.xdp().status();
+    }
+
+    @Override
     public List<Warning> warnings() {
-        return Stream.concat(clock.warnings().stream(), audit.warning().stream())
+        return Stream.of(clock.warnings().stream(), audit.warning().stream(), listeners.xdp().warning().stream())
+                .flatMap(warnings -> warnings)
                 .toList();
     }
 

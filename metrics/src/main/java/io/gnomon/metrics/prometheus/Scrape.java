@@ -9,6 +9,7 @@ import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.status.Warning;
+import io.gnomon.core.status.XdpStatus;
 import java.util.List;
 
 /** Everything that one scrape shows, read once. */
@@ -21,6 +22,7 @@ record Scrape(
         List<String> smearingSources,
         List<ListenerStatus> listeners,
         List<CardStatus> cards,
+        XdpStatus xdp,
         List<Warning> warnings) {
 
     static Scrape of(StatusProvider provider) {
@@ -33,6 +35,7 @@ record Scrape(
                 provider.smearingSources(),
                 provider.listeners(),
                 provider.cards(),
+                provider.xdp(),
                 provider.warnings());
     }
 }

@@ -7,6 +7,7 @@ import io.gnomon.core.serve.Counters;
 import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.serve.Responder;
 import io.gnomon.linux.clock.HostClocks;
+import io.gnomon.server.xdp.ClockRenewal;
 import io.netty.util.concurrent.EventExecutor;
 import java.util.function.Supplier;
 
@@ -22,6 +23,7 @@ final class Worker {
     final HostClocks clocks = HostClocks.open();
     final Supplier<RequestAuthenticator> authenticators;
     final Forwarder forwarder;
+    final ClockRenewal xdpClock;
 
     private final PublishedClock clock;
     private long hostOffsetNanos = clocks.hostOffsetNanos();
@@ -32,12 +34,14 @@ final class Worker {
             Counters counters,
             Supplier<RequestAuthenticator> authenticators,
             PublishedClock clock,
-            Forwarder forwarder) {
+            Forwarder forwarder,
+            ClockRenewal xdpClock) {
         this.loop = loop;
         this.counters = counters;
         this.authenticators = authenticators;
         this.clock = clock;
         this.forwarder = forwarder;
+        this.xdpClock = xdpClock;
     }
 
     /** Reads the clocks, starts the responder's batch, and returns the local time. */

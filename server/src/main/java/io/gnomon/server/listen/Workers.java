@@ -12,6 +12,7 @@ import io.gnomon.linux.net.UdpSocket;
 import io.gnomon.linux.net.Vrfs;
 import io.gnomon.server.control.Transport;
 import io.gnomon.server.stamps.HardwareTimestamps;
+import io.gnomon.server.xdp.ClockRenewal;
 import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.Future;
 import java.io.IOException;
@@ -45,6 +46,7 @@ final class Workers {
             Service service,
             PublishedClock clock,
             Forwarder forwarder,
+            ClockRenewal xdpClock,
             HardwareTimestamps hardware,
             Supplier<Supplier<RequestAuthenticator>> authenticators) {
         this.transport = transport;
@@ -59,7 +61,7 @@ final class Workers {
                     : transport.newLoop("worker");
             // Starts the thread now, so that it has this one's present priority.
             loop.execute(() -> {});
-            all.add(new Worker(loop, service.newCounters(), own, clock, forwarder));
+            all.add(new Worker(loop, service.newCounters(), own, clock, forwarder, xdpClock));
         }
     }
 

@@ -8,6 +8,7 @@ import static io.gnomon.server.text.Figures.words;
 
 import io.gnomon.core.status.CardStatus;
 import io.gnomon.core.status.ListenerStatus;
+import io.gnomon.core.status.XdpStatus;
 import io.gnomon.metrics.report.ClientsReport;
 import io.gnomon.metrics.report.SourceReport;
 import io.gnomon.metrics.report.StatusReport;
@@ -19,6 +20,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -74,6 +76,9 @@ public final class ReportText {
                             + ": up to half a second from UTC around the leap second");
         }
         status.listeners().forEach(listener -> table.row("Listening", listener(listener)));
+        if (!status.xdp().interfaces().isEmpty()) {
+            table.row("XDP", xdp(status.xdp(), status.traffic().requests()));
+        }
         status.hardwareTimestamps().forEach(card -> table.row("Timestamps", card(card)));
         status.warnings().forEach(warning -> table.row("Warning", warning.text()));
         return table + "\n" + outcomes(status.traffic());
@@ -83,6 +88,15 @@ public final class ReportText {
         return listener.address()
                 + (listener.interfaceName().isEmpty() ? "" : " on " + listener.interfaceName())
                 + (listener.problem() == null ? "" : " is not served: " + listener.problem());
+    }
+
+    private static String xdp(XdpStatus xdp, long requests) {
+        return xdp.interfaces().stream()
+                        .map(each -> each.interfaceName() + ": "
+                                + (each.problem() == null ? each.mode() : "sockets instead"))
+                        .collect(Collectors.joining(", "))
+                + "; " + Figures.percent((double) (xdp.replies() + xdp.drops()), (double) requests, 1) + " of "
+                + count(requests) + " requests ended in the kernel";
     }
 
     private static String shed(StatusReport.Nts nts) {
