@@ -23,12 +23,16 @@ def check(release: Build, current: Build, folder: Path) -> list[str]:
 
 
 def compare_signatures(release: Build, old: Path, current: Build, new: Path) -> list[str]:
+    promised = release.probe("PublicTypes.java", old)
+    # japicmp takes in whatever is nested in a promised type, even if that is marked @Internal.
+    with zipfile.ZipFile(old) as archive:
+        nested = {name.removesuffix(".class").replace("/", ".") for name in archive.namelist() if "$" in name}
     result = subprocess.run(
         [*JAVA, "-jar", os.environ["JAPICMP"], "--only-incompatible", "--no-annotations"]
         + ["--error-on-binary-incompatibility", "--error-on-source-incompatibility"]
         + ["--old", str(old), "--old-classpath", release.joined_class_path()]
         + ["--new", str(new), "--new-classpath", current.joined_class_path()]
-        + ["--include", ";".join(sorted(release.probe("PublicTypes.java", old)))],
+        + ["--include", ";".join(sorted(promised)), "--exclude", ";".join(sorted(nested - promised))],
         capture_output=True,
         text=True,
     )

@@ -189,10 +189,11 @@ final class ClockUpdate {
                 member.report(Verdict.SELECTED);
                 double rootDelaySeconds = member.latest().rootDelaySeconds() + member.delaySeconds();
                 if (lastSync != null && !majority.hasNewSample()) {
-// In an outage the most distant server may be the last to time out. That is no reason for a wider bound.
-rootDelaySeconds = Math.min(rootDelaySeconds, lastSync.rootDelaySeconds());
-}
-lastSync = new LastSync(now, member.latest(), rootDelaySeconds, steering.leastDistanceSeconds());
+                    // In an outage the most distant server may be the last to time out. That is no reason for a wider
+                    // bound.
+                    rootDelaySeconds = Math.min(rootDelaySeconds, lastSync.rootDelaySeconds());
+                }
+                lastSync = new LastSync(now, member.latest(), rootDelaySeconds, steering.leastDistanceSeconds());
                 if (!member.equals(peer)) {
                     peer = member;
                     events.accept(new ClockEvent.SourceSelected(member.name, member.stratum() + 1));

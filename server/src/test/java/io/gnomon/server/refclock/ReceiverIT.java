@@ -65,8 +65,11 @@ class ReceiverIT {
                 awaitFreshPulse();
 
                 // The log tells of the return up to a second after the first pulse.
-await().atMost(Child.PATIENCE).until(gnomon::output, log -> log.lastIndexOf("delivering time") > log.lastIndexOf("plug the receiver in"));
-int deliveries = gnomon.output().split("delivering time", -1).length;
+                await().atMost(Child.PATIENCE)
+                        .until(
+                                gnomon::output,
+                                log -> log.lastIndexOf("delivering time") > log.lastIndexOf("plug the receiver in"));
+                int deliveries = gnomon.output().split("delivering time", -1).length;
                 Files.writeString(settings, text.replace("}]", "}, { sock = added.sock }]"));
                 gnomon.signal("HUP");
                 await().atMost(Child.PATIENCE).until(() -> Files.exists(folder.resolve("added.sock")));
