@@ -31,7 +31,7 @@ enum Fitness {
             return WATCHED;
         } else if (!source.hasSamplesToVote()) {
             return TOO_FEW_SAMPLES;
-        } else if (source.boundSeconds() > policy.maxDistanceSeconds()
+        } else if (source.distanceSeconds() > policy.maxDistanceSeconds()
                 || source.stratum() >= Header.UNSYNCHRONISED_STRATUM - 1) {
             return TOO_DISTANT;
         } else if (orphanStratum > 0 && source.stratum() >= orphanStratum) {

@@ -272,9 +272,14 @@ final class SourceState implements Witness {
         return offsetNanos;
     }
 
-    /** How far from its estimate the truth could be when the sample was new, which is what max-distance limits. */
+    /** How far from its estimate the truth could be when the sample was new. */
     double boundSeconds() {
         return requireNonNull(testimony).boundSeconds();
+    }
+
+    /** What max-distance limits. A sentence that is up to a second late is half a second from its interval's middle. */
+    double distanceSeconds() {
+        return Math.min(boundSeconds(), requireNonNull(testimony).interval().radiusSeconds());
     }
 
     double delaySeconds() {

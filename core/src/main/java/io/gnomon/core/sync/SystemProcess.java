@@ -21,6 +21,9 @@ final class SystemProcess {
     /** The least time between two rounds of requests that a surprising sample sets off. */
     private static final long QUIET_NANOS = 600 * NANOS_PER_SECOND;
 
+    /** Longer than a burst. Asking again gives up the open requests, so a near server's replies would starve the rest. */
+    private static final long HURRY_NANOS = 16 * NANOS_PER_SECOND;
+
     final Prover prover;
     final Falsetickers falsetickers;
     final SourceSelection selection;
@@ -35,6 +38,7 @@ final class SystemProcess {
     private @Nullable Truechimers followed;
     private boolean hasNewEvidence;
     private long quietLocalNanos = Long.MIN_VALUE;
+    private long hurryLocalNanos = Long.MIN_VALUE;
 
     /** The most voters that have agreed with the served clock since it was last set. */
     private int confirmations;
@@ -132,9 +136,11 @@ final class SystemProcess {
         SourceState peer = update.peer();
         if (held != null
                 && peer != null
+                && now >= hurryLocalNanos
                 && oscillator().tolerance() > Oscillator.MAX_FREQUENCY
                 && 2 * held.farthestSeconds(clock.offsetNanos(now))
                         > peer.boundSeconds() + policy.maxDistanceSeconds()) {
+            hurryLocalNanos = now + HURRY_NANOS;
             askForSamples();
         }
     }

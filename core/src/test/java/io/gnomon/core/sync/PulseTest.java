@@ -1,5 +1,6 @@
 package io.gnomon.core.sync;
 
+import static io.gnomon.core.sync.Rig.DAY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -30,6 +31,17 @@ class PulseTest {
         rig.assertSynchronisedWithin(20e-6);
         assertThat(pulse.verdict()).isEqualTo(Verdict.SELECTED);
         assertThat(rig.boundSeconds()).isLessThan(100e-6);
+    }
+
+    @Test
+    void lateSentencesAreWithinAMaxDistanceOfOverHalfASecond() {
+        Policy usual = Policy.DEFAULT;
+        rig.timekeeper.reconfigure(
+                new Policy(usual.discipline(), 1, 0.6, DAY, 0.005, usual.steps(), usual.fallback()), rig.localNanos);
+        sentences(0.3);
+        rig.device(SourceRole.PULSE, 20e-6);
+        rig.run(600);
+        rig.assertSynchronisedWithin(20e-6);
     }
 
     @Test

@@ -120,6 +120,17 @@ class StabilityTest {
     }
 
     @Test
+    void aNearServersRepliesDoNotHaveTheOthersAskedOverAndOver() {
+        Rig rig = new Rig();
+        rig.server(0.0002, 0);
+        List<Rig.Source> distant = rig.servers(10, 0.4, 0.4);
+        rig.run(10);
+        distant.forEach(server -> server.isSilent = true);
+        rig.run(160);
+        assertThat(distant.getFirst().pollRequests).isBetween(1, 12);
+    }
+
+    @Test
     void liarsWhoTakeTurnsDoNotBendTheRate() {
         Rig rig = new Rig();
         List<Rig.Source> servers = rig.servers(6, 0.001, 0.001, 0.8);
