@@ -68,12 +68,14 @@ final class SafetyCheck {
         if (nanosToSeconds(node.machine.localNanos() - startLocalNanos) < fallback.orphanWaitSeconds()) {
             throw new Violation("decree", node, "leads the orphans without having waited");
         }
+        // An orphan announces no leap second, so near one its interval is a second wider.
+        double smearSeconds = node.world.time.leap().seconds() != 0 && node.world.time.isNearMidnight() ? 1 : 0;
         for (Testimony other : ledger.testimonies()) {
             if (other.stratum == fallback.orphanStratum()
                     && other.samplesInARow >= SAMPLES_TO_JOIN
                     && other.unanswered <= 1
                     && other.entries.stream().noneMatch(entry -> entry.options().noSelect())
-                    && 2 * other.latest().boundSeconds()
+                    && 2 * other.latest().boundSeconds() + smearSeconds
                             < node.configuration().policy().maxDistanceSeconds()) {
                 throw new Violation("decree", node, "leads the orphans without taking the time of %s", other);
             }

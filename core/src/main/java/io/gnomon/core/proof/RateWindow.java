@@ -19,7 +19,7 @@ record RateWindow(List<Mark> marks, Rate inherited) {
     static final long WINDOW_NANOS = 6 * 3600 * NANOS_PER_SECOND;
 
     /** @param rate proved by this majority and later ones alone, so what an earlier lie taught leaves with it */
-    record Mark(Majority majority, long localNanos, Rate rate) {}
+    record Mark(Majority majority, long localNanos, double radiusSeconds, Rate rate) {}
 
     static RateWindow inheriting(Rate rate) {
         return new RateWindow(List.of(), rate);
@@ -33,25 +33,31 @@ record RateWindow(List<Mark> marks, Rate inherited) {
     @Nullable
     RateWindow with(Majority majority, double stability) {
         long now = majority.localNanos();
-        if (!marks.isEmpty() && now <= marks.getFirst().localNanos()) {
+        Interval said = majority.at(now, rate());
+        if (said == null || (!marks.isEmpty() && now < marks.getFirst().localNanos())) {
             return this;
         }
         List<Mark> next = new ArrayList<>(marks.size() + 1);
-        next.add(new Mark(majority, now, Rate.ANY));
+        next.add(new Mark(majority, now, said.radiusSeconds(), Rate.ANY));
         // A majority's older samples are carried by a rate themselves, so each pair builds on the shorter ones.
         Rate known = Rate.ANY;
         for (Mark mark : marks) {
+            if (mark.localNanos() == now) {
+                continue;
+            }
             Rate paired = between(mark, majority, better(known, mark.rate()), stability);
             if (!paired.overlaps(known) || !paired.overlaps(mark.rate()) || !paired.overlaps(inherited)) {
                 return null;
             }
             known = better(better(known, paired), mark.rate());
-            // Of three marks that are close for their age, the middle one goes. That leaves about twenty.
+            // Of three marks that are close for their age, the middle one goes, unless it is far sharper than the
+            // oldest.
             long newerNanos = next.get(Math.max(0, next.size() - 2)).localNanos();
-            if (newerNanos - mark.localNanos() <= Math.min(4 * (now - newerNanos), WINDOW_NANOS / 6)) {
+            if (newerNanos - mark.localNanos() <= Math.min(4 * (now - newerNanos), WINDOW_NANOS / 6)
+                    && 2 * next.getLast().radiusSeconds() > mark.radiusSeconds()) {
                 next.removeLast();
             }
-            next.add(new Mark(mark.majority(), mark.localNanos(), known));
+            next.add(new Mark(mark.majority(), mark.localNanos(), mark.radiusSeconds(), known));
             if (now - mark.localNanos() >= WINDOW_NANOS) {
                 return new RateWindow(List.copyOf(next), Rate.ANY);
             }

@@ -166,6 +166,15 @@ class ProofTest {
     }
 
     @Test
+    void aVagueFirstVoteDoesNotHoldTheRateBack() {
+        Proof proof = vote(Proof.none(1e-6, null), 0, said(0, 1, 1, 1, Standing.VOTER));
+        for (int second = 2; second <= 1002; second += 10) {
+            proof = vote(proof, 0, said(0, 0.001, second, 1, Standing.VOTER));
+        }
+        assertThat(proof.rate().farthest(0)).isLessThan(3.1e-6);
+    }
+
+    @Test
     void theUnheardDoNotSaveATrustedSourceThatTheHeardContradict() {
         Evidence honest = said(0, 0.01, 5, 2, Standing.VOTER);
         Evidence liar = said(1, 0.001, 5, 0, Standing.TRUSTED);
