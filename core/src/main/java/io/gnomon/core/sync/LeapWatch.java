@@ -47,8 +47,12 @@ final class LeapWatch {
         return isChanged;
     }
 
-    /** @param agreeing the voters and pulses of the majority, even if it disputes the clock */
-    void update(long continuousNanos, List<SourceState> agreeing) {
+    /**
+     * Returns whether it has only now taken up a leap second that is past, which earlier samples were measured without.
+     *
+     * @param agreeing the voters and pulses of the majority, even if it disputes the clock
+     */
+    boolean update(long continuousNanos, List<SourceState> agreeing) {
         long utcNanos = leaps.utcNanos(continuousNanos);
         if (endOfDay(utcNanos) != midnightNanos) {
             midnightNanos = endOfDay(utcNanos);
@@ -62,8 +66,8 @@ final class LeapWatch {
         if (!after.equals(before) && after.midnightNanos() > utcNanos) {
             events.accept(new ClockEvent.LeapScheduled(after));
         } else if (!after.equals(before) && before.midnightNanos() > utcNanos) {
-            events.accept(new ClockEvent.LeapCancelled(before));
-        }
+            events.accept(new ClockEvent.LeapCancelled(before)); }
+return !after.equals(before) && after.seconds() != 0 && after.midnightNanos() <= utcNanos;
     }
 
     /** No leap is made without a majority for it. */

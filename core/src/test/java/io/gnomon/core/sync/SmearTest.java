@@ -97,6 +97,18 @@ class SmearTest {
     }
 
     @Test
+    void samplesFromBeforeALeapSecondSetNoClockThatIsFirstSetAfterIt() throws Exception {
+        Rig rig = leaping("2027-12-31T23:58:00.25Z", 1);
+        rig.server(0.004, 8);
+        Rig.Source tying = rig.server(0.004, 8).wrongBy(30);
+        rig.server(0.004, 8).isSilent = true;
+        rig.run(130);
+        tying.remove();
+        rig.run(900);
+        rig.assertSynchronisedWithin(0.01);
+    }
+
+    @Test
     void aHoldoverAcrossAMidnightThatNobodySpokeForAllowsForALeapSecond() {
         Policy patient = new Policy(
                 DisciplineKind.ADAPTIVE, 1, 5, 7 * DAY, 5000e-6, Policy.DEFAULT.steps(), Policy.Fallback.NONE);
