@@ -66,8 +66,9 @@ final class LeapWatch {
         if (!after.equals(before) && after.midnightNanos() > utcNanos) {
             events.accept(new ClockEvent.LeapScheduled(after));
         } else if (!after.equals(before) && before.midnightNanos() > utcNanos) {
-            events.accept(new ClockEvent.LeapCancelled(before)); }
-return !after.equals(before) && after.seconds() != 0 && after.midnightNanos() <= utcNanos;
+            events.accept(new ClockEvent.LeapCancelled(before));
+        }
+        return !after.equals(before) && after.seconds() != 0 && after.midnightNanos() <= utcNanos;
     }
 
     /** No leap is made without a majority for it. */

@@ -43,7 +43,7 @@ final class SampleIntake {
         Measurement measurement = measurement(sample, leaps.continuousNanos(utcNanos) - localNanos);
         Runnable warning = () -> events.accept(new ClockEvent.SmearSuspected(source.name, near));
         return source.isNetwork()
-                ? source.smear.bound(sample, measurement, near, frequency, warning)
+                ? source.smear.bound(sample, measurement, near, near.equals(leaps.current()), frequency, warning)
                 : new BoundedSample(measurement, 0, sample.maxLatencySeconds());
     }
 

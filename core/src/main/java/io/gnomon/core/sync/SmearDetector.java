@@ -34,8 +34,17 @@ final class SmearDetector {
         return isPossible;
     }
 
-    /** @param near the leap second within a day of the sample, or none */
-    BoundedSample bound(Sample sample, Measurement measurement, LeapSecond near, double frequency, Runnable warning) {
+    /**
+     * @param near the leap second within a day of the sample, or none
+     * @param isScheduled otherwise the scale does not run through it, and a smear would be what looks straight
+     */
+    BoundedSample bound(
+            Sample sample,
+            Measurement measurement,
+            LeapSecond near,
+            boolean isScheduled,
+            double frequency,
+            Runnable warning) {
         if (!near.equals(leap)) {
             leap = near;
             isPossible = leap.seconds() != 0;
@@ -50,7 +59,7 @@ final class SmearDetector {
             long expectedNanos = beforeMidnight.offsetNanosAt(measurement.localNanos(), frequency);
             isPossible &= Math.abs(nanosToSeconds(measurement.offsetNanos() - expectedNanos)) > STRAIGHT_SECONDS;
         }
-        beforeMidnight = isAfter ? null : measurement;
+        beforeMidnight = isAfter || !isScheduled ? null : measurement;
         isPossible |= leap.seconds() != 0 && sample.upstreamReferenceId() >>> 24 == SMEAR_MARK;
         if (!isPossible) {
             return new BoundedSample(measurement, 0, 0);

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 /** Turns the sources' samples into the served clock. Control thread only; the snapshots may go anywhere. */
 public final class Timekeeper implements SourceRegistry {
     private static final Interval LEAP_SECOND = new Interval(-NANOS_PER_SECOND, NANOS_PER_SECOND);
-private static final int REVIEWS_PER_SAMPLE = 8;
+    private static final int REVIEWS_PER_SAMPLE = 8;
     private static final double LONGEST_REVIEW_SECONDS = 32;
 
     private final Consumer<ClockEvent> events;
@@ -261,8 +261,8 @@ private static final int REVIEWS_PER_SAMPLE = 8;
             long servedNanos = now + clock.offsetNanos(now);
             long utcNanos = leaps.utcNanos(servedNanos);
             if (leapWatch.update(dateNanos(now), process.speakers())) {
-process.suspectJump(LEAP_SECOND, now);
-}
+                process.suspectJump(LEAP_SECOND, now);
+            }
             if (leaps.utcNanos(servedNanos) != utcNanos) {
                 // A leap second lies between the served date and the proved one, and must not move the served time.
                 clock.skip(now, utcNanos - leaps.utcNanos(servedNanos));

@@ -109,6 +109,18 @@ class SmearTest {
     }
 
     @Test
+    void aSmearThatBeginsAtMidnightIsNoLeapToAClockThatIsFirstSetAfterIt() throws Exception {
+        Rig rig = leaping("2027-12-31T23:58:00.25Z", 1);
+        smear(rig, rig.servers(4, 0.004), 0, 62_500);
+        Rig.Source tying = rig.server(0.004, 4).wrongBy(30);
+        rig.server(0.004, 4).isSilent = true;
+        rig.run(200);
+        tying.remove();
+        rig.run(900);
+        assertThat(rig.status().reason()).contains("smearing");
+    }
+
+    @Test
     void aHoldoverAcrossAMidnightThatNobodySpokeForAllowsForALeapSecond() {
         Policy patient = new Policy(
                 DisciplineKind.ADAPTIVE, 1, 5, 7 * DAY, 5000e-6, Policy.DEFAULT.steps(), Policy.Fallback.NONE);

@@ -144,7 +144,10 @@ class XdpIT {
 
         gnomon.signal("STOP");
         Thread.sleep(SILENCE);
-        assertThat(isAnswered(SERVER, SILENCE) || isAnswered(SERVER, SILENCE)).isFalse();
+        // The first may be the one request that is passed up to renew the record.
+        for (int request = 0; request < 2; request++) {
+            assertThat(isAnswered(SERVER, SILENCE)).isFalse();
+        }
         gnomon.signal("CONT");
         await().atMost(Child.PATIENCE).until(() -> isAnswered(SERVER, SILENCE));
 
