@@ -125,6 +125,8 @@ final class Assumptions {
         long wrong = ledger.testimonies().stream()
                 .filter(hasSpoken.and(testimony -> testimony.leap != truth))
                 .count();
+        // A reference clock that announces nothing has not spoken, and so cannot tie with false announcements.
+        hasSpoken = hasSpoken.and(testimony -> testimony.stratum > 0);
         return time.secondsSinceMidnight() < 0
                 && wrong
                         > electorate()
