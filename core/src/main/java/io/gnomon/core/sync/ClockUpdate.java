@@ -79,8 +79,8 @@ final class ClockUpdate {
         boolean isNear =
                 likely.nearestSeconds(clock.offsetNanos(now)) <= policy.steps().thresholdSeconds() + scatterSeconds;
         boolean isRestrained = restraint == Restraint.GUARDED || restraint == Restraint.PATIENT;
-        if (isRestrained && isNear && dispute != null && !majority.hasNewSample()) {
-            // The intervals that showed the error have only grown older. Slewing now would take the jump for a rate.
+        if (isRestrained && isNear && dispute != null && (!majority.hasNewSample() || sharpest.recent.hasSuspect())) {
+            // The intervals that showed the error have only grown wider. Slewing now would take the jump for a rate.
             return;
         }
         boolean mustStep = !isNear || restraint == Restraint.FORCED || !clock.hasBeenServed();
