@@ -31,7 +31,7 @@ BY_PART = {
     "settings": [
         Fault("reference.conf", "burst = 32", "burst = 16", "rate-limit.burst defaults to 32"),
         Fault("ClockSettings.java", "0.01, 15)", "0.01, 14)", "clock.max-distance accepts 15"),
-        Fault("ClockEntry.java", '"baud", "serial-delay")', '"baud")', 'serial-delay = "135ms"'),
+        Fault("ClockEntry.java", '"baud", "serial-delay",', '"baud",', 'serial-delay = "135ms"'),
         Fault("ClientPolicySettings.java", "(0.01, 1e6)", "(0.01, 50)", "deploy-gps-appliance-gnomon.conf is valid"),
     ],
     "outputs": [
