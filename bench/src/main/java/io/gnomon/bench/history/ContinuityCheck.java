@@ -3,6 +3,7 @@ package io.gnomon.bench.history;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.clock.ClockSnapshot;
+import io.gnomon.core.leap.LeapSchedule;
 import io.gnomon.core.sync.ClockEvent;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +44,12 @@ final class ContinuityCheck {
         long now = node.machine.localNanos();
         if (previous != null && hasBeenFit) {
             double jumpSeconds = nanosToSeconds(next.timeNanos(now) - previous.timeNanos(now)) - loggedSeconds;
+            if (loggedSeconds != 0
+                    && !LeapSchedule.isSameDay(previous.timeNanos(now), next.timeNanos(now))
+                    && Math.abs(jumpSeconds) > 0.5) {
+                // A step is logged as the time that it skips, and a leap second in between shows in neither reading.
+                jumpSeconds -= Math.signum(jumpSeconds);
+            }
             if (Math.abs(jumpSeconds) > (previous.followsHost() ? HOST_SECONDS : ROUNDING_SECONDS)) {
                 throw new Violation("continuity", node, "jumps by %+.6f s without a step", jumpSeconds);
             }

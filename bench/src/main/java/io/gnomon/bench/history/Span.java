@@ -16,7 +16,7 @@ record Span(int seconds, double firstSeconds, double lastSeconds, int runs) {
         double firstSeconds = dice.chance(0.3) ? 0 : dice.between(0.0, 9000);
         double lastSeconds =
                 firstSeconds + (dice.chance(0.02) ? dice.between(15_000.0, 80_000) : dice.scale(500, 9000));
-        double calmSeconds = dice.chance(0.05) ? LONG_CALM_SECONDS : dice.between(9000.0, 16_000);
+        double calmSeconds = dice.chance(0.05) ? LONG_CALM_SECONDS : dice.between(10_500.0, 17_500);
         return new Span(
                 (int) (lastSeconds + calmSeconds),
                 firstSeconds,

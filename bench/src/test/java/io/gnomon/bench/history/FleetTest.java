@@ -27,6 +27,8 @@ class FleetTest {
     /** Each member of the fleet, with a gnomon that has the same upstreams and nothing else. */
     private final Map<Node, Node> loners = new LinkedHashMap<>();
 
+    private SourceOptions siblingOptions = Script.USUAL;
+
     @Test
     void aMeshWithOneUpstream() {
         NtpServer upstream = script.server(LAN);
@@ -48,6 +50,15 @@ class FleetTest {
     @Test
     void aMeshWithSeparateUpstreams() {
         List<NtpServer> upstreams = List.of(script.server(LAN), script.server(2 * LAN), script.server(INTERNET));
+        startFleet(SIZE - 1, member -> List.of(upstreams.get(member)));
+        assertBoundsCostNothing();
+        assertHoldoverCostsNothing();
+    }
+
+    @Test
+    void aMeshWhoseMembersTrustEachOther() {
+        List<NtpServer> upstreams = List.of(script.server(LAN), script.server(LAN), script.server(2 * LAN));
+        siblingOptions = Script.USUAL.trusted();
         startFleet(SIZE - 1, member -> List.of(upstreams.get(member)));
         assertBoundsCostNothing();
         assertHoldoverCostsNothing();
@@ -92,14 +103,16 @@ class FleetTest {
     private void startFleet(int siblings, IntFunction<List<NtpServer>> upstreams) {
         List<Node> fleet = List.of(script.machine(), script.machine(), script.machine());
         for (int member = 0; member < SIZE; member++) {
-            List<Endpoint> sources = new ArrayList<>(upstreams.apply(member));
             Node loner = script.machine();
-            script.start(loner, sources);
+            script.start(loner, upstreams.apply(member));
             loners.put(fleet.get(member), loner);
+            List<SourceSpec> sources = new ArrayList<>();
+            upstreams.apply(member).forEach(upstream -> sources.add(Script.listed(upstream)));
             for (int next = 1; next <= siblings; next++) {
-                sources.add(fleet.get((member + next) % SIZE));
+                sources.add(SourceSpec.server(
+                        fleet.get((member + next) % SIZE).address().getHostAddress(), siblingOptions));
             }
-            script.start(fleet.get(member), sources);
+            script.start(fleet.get(member), Policy.DEFAULT, sources.toArray(SourceSpec[]::new));
         }
         script.run(HOUR / 4);
     }

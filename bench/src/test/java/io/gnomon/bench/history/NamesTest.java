@@ -6,10 +6,12 @@ import static io.gnomon.bench.history.Script.USUAL;
 import static io.gnomon.bench.history.Script.listed;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.gnomon.bench.history.NtpServer.Service;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.sync.Policy;
 import io.gnomon.core.upstream.SourceSpec;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -52,6 +54,24 @@ class NamesTest {
         script.name("pool.test", pool);
         script.run(2 * HOUR);
         assertThat(script.figures(node).secondsUntilRight()).isLessThan(TIE_SECONDS);
+    }
+
+    @Test
+    void aPoolMemberThatWasFollowedAloneIsReplacedOnceATieHasEndedHoldover() {
+        Script script = new Script(1);
+        NtpServer wrong = script.server(INTERNET);
+        NtpServer good = script.server(INTERNET);
+        NtpServer late = script.server(INTERNET);
+        wrong.tell(Lie.constant(500));
+        late.set(Service.SILENT);
+        script.name("pool.test", wrong);
+        Node node = script.machine();
+        script.start(node, Policy.DEFAULT, SourceSpec.pool("pool.test", 1, USUAL), listed(late));
+        script.run(20);
+        script.name("pool.test", wrong, good);
+        late.set(Service.ANSWERS);
+        script.run(2 * HOUR);
+        assertThat(script.figures(node).secondsUntilRight()).isLessThan(HOUR);
     }
 
     @ParameterizedTest

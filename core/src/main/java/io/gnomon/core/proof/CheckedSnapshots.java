@@ -58,7 +58,7 @@ public final class CheckedSnapshots {
         return checked;
     }
 
-    /** The bound grows by itself, so a later expiry needs no new proof. */
+    /** The bound grows by itself, so a later expiry needs no new proof. A doubt voids all earlier snapshots, though. */
     public static ClockSnapshot renewed(ClockSnapshot checked, long expiresLocalNanos) {
         return new ClockSnapshot(
                 checked.state(), checked.timeline(), checked.leapSecond(), checked.lineage(), false, expiresLocalNanos);

@@ -26,27 +26,30 @@ public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
     Majority basis(@Nullable Interval held, long doubtLocalNanos, Rate rate, long now) {
         List<Evidence> voters = filter(evidence, each -> each.standing() != Standing.PULSE);
         List<Evidence> heard = filter(voters, each -> each.localNanos() > doubtLocalNanos);
-        int unheard = awaited + voters.size() - heard.size();
+        int unheard = voters.isEmpty() ? 0 : awaited + voters.size() - heard.size();
         Majority all = Majority.of(heard, unheard);
         Interval agreed = voters.isEmpty() ? held : intervalOf(all, rate, now);
-        // The unheard widen what is agreed, but must not save a source that the heard contradict.
-        Interval verdict = unheard == 0 || voters.isEmpty() ? agreed : intervalOf(Majority.of(heard, 0), rate, now);
-        if (agreed == null || verdict == null) {
+        if (agreed == null || unheard > 0) {
+            // The unheard may be those that contradict a source, so none counts for more than its vote.
             return all;
         }
-        List<Evidence> uncontradicted = filter(heard, each -> each.at(now, rate).overlaps(verdict));
+        List<Evidence> uncontradicted = filter(heard, each -> each.at(now, rate).overlaps(agreed));
         // A server at the own stratum or above may have its bound from here. If it set the bound in turn, three that
         // list each other would widen it at every poll.
         int lowest = uncontradicted.stream().mapToInt(Evidence::stratum).min().orElse(0);
-        List<Evidence> below = filter(uncontradicted, each -> each.stratum() < Math.max(ownStratum, lowest + 1));
-        Majority best = unheard > 0 || below.size() == uncontradicted.size() ? all : Majority.of(below, 0);
+        int highest = Math.max(ownStratum - 1, lowest);
+        List<Evidence> below = filter(uncontradicted, each -> each.stratum() <= highest);
+        Majority best = below.size() == uncontradicted.size() ? all : Majority.of(below, 0);
         for (Evidence each : evidence) {
             Evidence trusted = switch (each.standing()) {
                 case VOTER -> null;
-                case TRUSTED -> below.contains(each) ? each : null;
+                // It counts only where it is narrower than those below, so it stands in for them at their stratum.
+                case TRUSTED ->
+                    new Evidence(
+                            each.interval(), each.localNanos(), Math.min(each.stratum(), highest), each.standing());
                 case PULSE -> each.localNanos() > doubtLocalNanos ? each.numbered(agreed, now, rate) : null;
             };
-            if (trusted != null && trusted.at(now, rate).overlaps(verdict)) {
+            if (trusted != null && trusted.at(now, rate).overlaps(agreed)) {
                 Interval rival = intervalOf(best, rate, now);
                 boolean isNarrower = rival == null || trusted.at(now, rate).radiusSeconds() < rival.radiusSeconds();
                 best = isNarrower ? new Majority(List.of(trusted), 1) : best;

@@ -111,7 +111,7 @@ public final class Proof {
                         recollection);
     }
 
-    /** No pair spans a change, so a lower stability narrows only what is proved from now on. */
+    /** The marks are dropped, so a lower stability narrows only what is proved from now on. */
     public Proof withStability(double other) {
         RateWindow next = other == stability ? window : RateWindow.inheriting(rate().allowing(other - stability));
         return new Proof(other, next, held, doubtLocalNanos, recollection);

@@ -1,5 +1,6 @@
 package io.gnomon.core.sync;
 
+import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.proof.Electorate;
@@ -69,10 +70,12 @@ final class SourceSelection {
     /**
      * Call when the sources have been examined.
      *
-     * @param isEcho whether a server may have its time from this one, by way of others
+     * @param served what replies have said until now
      */
     @Nullable
-    Truechimers select(Proof proof, Predicate<SourceState> isEcho, Discipline discipline, Policy policy, long now) {
+    Truechimers select(Proof proof, ClockSnapshot served, Discipline discipline, Policy policy, long now) {
+        boolean isChecked = served.state().isChecked();
+        Predicate<SourceState> isEcho = source -> isChecked && isEcho(source, proof, served, now);
         evidence = List.of();
         cover = null;
         failure = WAITING;
@@ -93,13 +96,13 @@ final class SourceSelection {
         }
         vote = vote != null ? vote : Vote.leniently(standing, clock.offsetNanos(now));
         if (vote == null) {
-            return tie(standing, proof.at(now));
+            return tie(standing, proof.at(now), isChecked);
         }
         long sided = standing.stream().filter(vote::allows).count();
         boolean isDecisive = 2 * sided > roll.voters().size() + awaited;
         if (!isDecisive && awaited == 0 && sided < standing.size()) {
             // Falsetickers have no say, but with another source on their side they leave the rest no majority.
-            return tie(standing, proof.at(now));
+            return tie(standing, proof.at(now), isChecked);
         }
         List<SourceState> allowed =
                 outvote(vote, roll, isDecisive && !proof.isInDoubt(), proof.rate(), discipline, now);
@@ -151,6 +154,15 @@ final class SourceSelection {
             }
         }
         return isContested || !cover.equals(best.interval()) ? cover : null;
+    }
+
+    /**
+     * A client of this server names it as its reference, and is refused for that. One that is two strata further down
+     * could be a client's client, unless its bound is far narrower. Following it would count the strata up to 16.
+     */
+    private static boolean isEcho(SourceState source, Proof proof, ClockSnapshot served, long now) {
+        return source.stratum() > Math.max(proof.stratum() + 1, served.lineage().stratum() - 1)
+                && 2 * source.recent.newest().measurement().rootDistanceSeconds() > served.rootDistanceSeconds(now);
     }
 
     /** Null if the settings let these sources be followed. */
@@ -254,12 +266,12 @@ final class SourceSelection {
         return new Truechimers(pulses, pulses, shared, 0);
     }
 
-    /** Other addresses are tried for the side that has left the bound, or for all if the bound cannot tell. */
-    private @Nullable Truechimers tie(List<SourceState> standing, @Nullable Interval held) {
+    /** Other addresses are tried for the side that has left the bound, or for all if the bound cannot tell or is spent. */
+    private @Nullable Truechimers tie(List<SourceState> standing, @Nullable Interval held, boolean isChecked) {
         Predicate<SourceState> hasLeft =
                 voter -> held != null && !voter.interval().overlaps(held);
         standing.stream().filter(hasLeft).forEach(voter -> voter.isOutvoted = true);
-        if (standing.stream().noneMatch(voter -> voter.isOutvoted) || !clock.hasBeenServed()) {
+        if (standing.stream().noneMatch(voter -> voter.isOutvoted) || !isChecked) {
             standing.forEach(voter -> voter.isOutvoted = true);
         }
         return fail(DISAGREEMENT);

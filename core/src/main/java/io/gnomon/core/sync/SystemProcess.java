@@ -170,8 +170,7 @@ final class SystemProcess {
         double frequency = oscillator().frequency();
         sources.forEach(source -> source.examine(now, prover.proof().rate(), frequency, discipline, policy));
         boolean isChecked = served.state().isChecked();
-        Truechimers majority = selection.select(
-                prover.proof(), source -> isChecked && isEcho(source, served, now), discipline, policy, now);
+        Truechimers majority = selection.select(prover.proof(), served, discipline, policy, now);
         int ownStratum = isChecked ? served.lineage().stratum() : Header.UNSYNCHRONISED_STRATUM;
         hasNewEvidence = hasNewEvidence && !selection.submit(prover, ownStratum, now);
         Restraint restraint;
@@ -214,17 +213,6 @@ final class SystemProcess {
                 .filter(source -> source.votes() && source.sampleCount() > 0 && source.fitness() == Fitness.SILENT)
                 .count();
         return 2L * confirmations > roll.voters().size() + silent;
-    }
-
-    /**
-     * A client of this server names it as its reference, and is refused for that. One that is two strata further down
-     * could be a client's client, unless its bound is far narrower. Following it would count the strata up to 16.
-     */
-    private boolean isEcho(SourceState source, ClockSnapshot served, long now) {
-        return source.stratum()
-                        > Math.max(
-                                prover.proof().stratum() + 1, served.lineage().stratum() - 1)
-                && 2 * source.recent.newest().measurement().rootDistanceSeconds() > served.rootDistanceSeconds(now);
     }
 
     /** A discipline looks only 500 ppm from where it started, and learns nothing during a dispute. */

@@ -187,6 +187,21 @@ class ProofTest {
     }
 
     @Test
+    void aTrustedSourceWaitsForThoseThatContradictedItBeforeADoubt() {
+        Evidence stale = said(0, 0.001, 1, 1, Standing.VOTER);
+        Proof doubted = vote(Proof.none(15e-6, null), 0, stale)
+                .doubting(new Interval(0, 2 * NANOS_PER_SECOND), 2 * NANOS_PER_SECOND);
+        Proof proof = vote(
+                doubted,
+                0,
+                said(0.03, 1e-4, 5, 1, Standing.TRUSTED),
+                said(0, 0.05, 5, 1, Standing.VOTER),
+                stale,
+                stale);
+        assertThat(proof.at(5 * NANOS_PER_SECOND).nearestSeconds(0)).isZero();
+    }
+
+    @Test
     void theUnheardMayBeTheHonestOfTheLowestStratumAndSaveNoPulse() {
         Proof none = Proof.none(15e-6, null);
         Evidence vague = said(0, 0.05, 5, 2, Standing.VOTER);

@@ -43,6 +43,18 @@ class TrustTest {
     }
 
     @Test
+    void aTrustedServerSetsTheBoundAtAnyStratum() {
+        Rig rig = new Rig();
+        Rig.Source trusted = rig.server(0.002, SourceOptions.polling(6, 6).trusted());
+        trusted.stratum = 3;
+        rig.server(0.0003, 6);
+        rig.servers(6, 0.06, 0.08);
+        rig.run(HOUR);
+        assertThat(rig.snapshot().lineage().stratum()).isEqualTo(2);
+        assertThat(rig.widestBound(HOUR)).isLessThan(0.004);
+    }
+
+    @Test
     void aTrustedApplianceIsStillOutvoted() {
         Rig rig = new Rig();
         Rig.Source appliance = applianceAndBackups(rig, USUAL.trusted()).wrongBy(0.3);
