@@ -32,6 +32,8 @@ ALLOW = "allow 198.51.100.0/24\n"
 LOCAL_CLOCK = "server 127.127.1.0 minpoll 0 maxpoll 0\nfudge 127.127.1.0 stratum 10\n"
 AFTER_THE_JUMP = ["soon after the jump", "long after the jump", "without sources"]
 LATER_STEP = {"soon after the jump": Difference("widens its bound or says that it is unsynchronised", "unsynchronised")}
+# A minute of samples that are 2 s wide proves little of the counter's rate.
+VAGUE = LATER_STEP | {"without sources": Difference("far faster soon after a start", "unsynchronised")}
 NTPD_STEP = (
     dict.fromkeys(AFTER_THE_JUMP, Difference("ntpd waits five minutes or more", "stratum 2, +7.3 s")) | LATER_STEP
 )
@@ -55,11 +57,11 @@ CASES = {
     "windows-source": Case(
         "chrony",
         servers(1) + "maxdistance 16.0\n" + ALLOW,
-        LATER_STEP,
+        VAGUE,
         jump_seconds=300.3,
         root_dispersion_seconds=10.2,
     ),
-    "default-distance": Case("chrony", servers(2) + ALLOW, LATER_STEP, jump_seconds=60.3, root_dispersion_seconds=2.2),
+    "default-distance": Case("chrony", servers(2) + ALLOW, VAGUE, jump_seconds=60.3, root_dispersion_seconds=2.2),
     "too-few-sources": Case("chrony", servers(2) + "minsources 3\n" + ALLOW),
     "island": Case("chrony", "server 127.127.1.1\nlocal stratum 8\nallow 198.51\n"),
     "local-fallback": Case(

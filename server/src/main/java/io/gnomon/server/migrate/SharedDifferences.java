@@ -20,8 +20,9 @@ final class SharedDifferences {
                 ClockLimits.MAX_HOLDOVER.path,
                 "365 d",
                 "The old daemon has no limit, so only the error bound ends holdover.");
-        draft.differs("Without sources, gnomon's error bound grows by 1.3 s a day or more. Once it passes"
-                + " clock.max-distance, or after clock.max-holdover, gnomon falls back on local time if that is set, or else says that it is"
+        draft.differs("Without sources, gnomon's error bound grows by 1.3 s a day or more, and far faster soon after a"
+                + " start on sources whose own bound is wide. Once it passes clock.max-distance, or after"
+                + " clock.max-holdover, gnomon falls back on local time if that is set, or else says that it is"
                 + " unsynchronised.");
     }
 
