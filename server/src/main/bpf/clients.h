@@ -11,6 +11,14 @@ enum { TICK_SHIFT = 10, SKEW_TICKS = 1 << 23, LEAST_GAP = 16, GAP_SPREAD = 32, L
 
 #define TIME_MASK ((1ull << 44) - 1)
 #define NANOS_PER_MINUTE 60000000000ull
+#define GOLDEN_RATIO 0x9e3779b97f4a7c15ull
+
+// A client, or its network.
+struct sender {
+  enum grouping grouping;
+  u64 name;
+  u64 hash;
+};
 
 static __always_inline u64 rotate(u64 word, int bits) { return word << bits | word >> (64 - bits); }
 
@@ -40,27 +48,40 @@ static __always_inline u64 hash_client(u64 client) {
   return v0 ^ v1 ^ v2 ^ v3;
 }
 
-static __always_inline struct heavy_client *heavy_set(struct processor *own, u64 hash, u64 minute) {
-  return own->heavy_clients[minute % 2][(hash >> 16) % HEAVY_SETS];
+static __always_inline struct sender network_of(u64 client, bool is_ipv6) {
+  u64 network = client & (is_ipv6 ? ~0xffffull : ~0xffull);
+  u64 hash = (network + shared.network_addend) * shared.network_multiplier;
+  hash = (hash ^ hash >> 32) * GOLDEN_RATIO;
+  hash = (hash ^ hash >> 29) * GOLDEN_RATIO;
+  return (struct sender){NETWORKS, network, hash ^ hash >> 32};
 }
 
-static __always_inline u64 *sketch_register(u64 hash, u64 hour) {
-  return &shared.sketches[hour % 2][hash % SKETCH_REGISTERS];
+static __always_inline struct heavy_client *heavy_set(struct processor *own, struct sender sender, u64 minute) {
+  return own->heaviest[sender.grouping][minute % 2][(sender.hash >> 16) % HEAVY_SETS];
 }
 
-// Reads a client's entries and drops the values, so that the cache misses overlap with each other and with what
+static __always_inline u64 *sketch_register(struct sender sender, u64 hour) {
+  return &shared.sketches[sender.grouping][hour % 2][sender.hash % SKETCH_REGISTERS];
+}
+
+static __always_inline u64 *bucket_set(enum grouping grouping, u64 hash) {
+  return grouping == CLIENTS ? shared.buckets[hash % RATE_SETS] : shared.network_buckets[hash % NETWORK_RATE_SETS];
+}
+
+// Reads a sender's entries and drops the values, so that the cache misses overlap with each other and with what
 // follows.
-static __always_inline void prefetch_entries(struct processor *own, u64 hash, const struct clock_record *record) {
-  volatile struct heavy_client *heavy = heavy_set(own, hash, record->minute);
-  (void)*(volatile u64 *)shared.buckets[hash % RATE_SETS];
+static __always_inline void prefetch_entries(struct processor *own, struct sender sender,
+                                             const struct clock_record *record) {
+  volatile struct heavy_client *heavy = heavy_set(own, sender, record->minute);
+  (void)*(volatile u64 *)bucket_set(sender.grouping, sender.hash);
   (void)heavy[0].client;
   (void)heavy[WAYS - 1].client;
-  (void)*(volatile u64 *)sketch_register(hash, record->hour);
+  (void)*(volatile u64 *)sketch_register(sender, record->hour);
 }
 
-// RateLimitTable: adds one request to the client's bucket, unless that would take it past its limit.
-static __always_inline bool try_add(u64 hash, u64 now_ticks, u64 cost, u64 limit) {
-  u64 *set = shared.buckets[hash % RATE_SETS];
+// RateLimitTable: adds one request to the sender's bucket, unless that would take it past its limit.
+static __always_inline bool try_add(enum grouping grouping, u64 hash, u64 now_ticks, u64 cost, u64 limit) {
+  u64 *set = bucket_set(grouping, hash);
   u64 tag = hash & ~TIME_MASK;
   // A program may not loop for ever. A request that loses the race for its bucket twice goes uncharged.
   for (int attempt = 0; attempt < 2; attempt++) {
@@ -87,36 +108,44 @@ static __always_inline bool try_add(u64 hash, u64 now_ticks, u64 cost, u64 limit
 static __always_inline enum outcome judge_rate(struct processor *own, const struct listener *rules, u64 hash,
                                                u64 local_nanos) {
   u64 now_ticks = local_nanos >> TICK_SHIFT;
-  if (try_add(hash, now_ticks, rules->cost_ticks, rules->cost_ticks * rules->burst)) return SERVED;
+  if (try_add(CLIENTS, hash, now_ticks, rules->cost_ticks, rules->cost_ticks * rules->burst)) return SERVED;
   if (++own->refusals < LEAST_GAP + own->extra_gap) return RATE_LIMITED;
   own->refusals = 0;
   own->extra_gap = bpf_get_prandom_u32() % GAP_SPREAD;
-  if (!try_add(~hash, now_ticks, rules->leak_cost_ticks, rules->leak_cost_ticks * LEAK_BURST)) return RATE_LIMITED;
+  if (!try_add(CLIENTS, ~hash, now_ticks, rules->leak_cost_ticks, rules->leak_cost_ticks * LEAK_BURST))
+    return RATE_LIMITED;
   own->has_kissed = !own->has_kissed && rules->sends_kisses;
   return own->has_kissed ? RATE_KISS : SERVED;
 }
 
+static __always_inline bool network_allows(const struct listener *rules, u64 hash, u64 local_nanos) {
+  u64 cost = rules->network_cost_ticks;
+  return cost == 0 || try_add(NETWORKS, hash, local_nanos >> TICK_SHIFT, cost, cost * rules->network_burst);
+}
+
 // HeavyClients. Nobody empties a table when its turn comes again: an entry from an earlier minute counts as free.
-static __always_inline void count_heavy(struct processor *own, u64 client, u64 hash, bool is_limited, u64 minute,
+static __always_inline void count_heavy(struct processor *own, struct sender sender, enum outcome outcome, u64 minute,
                                         u64 local_nanos) {
-  struct heavy_client *set = heavy_set(own, hash, minute), *lightest = set;
+  bool is_denied = outcome >= DENIED_KISS, is_limited = outcome != SERVED && !is_denied;
+  struct heavy_client *set = heavy_set(own, sender, minute), *lightest = set;
   u64 least = ~0ull;
 #pragma clang loop unroll(full)
   for (int way = 0; way < WAYS; way++) {
     u64 requests = set[way].since_nanos >= minute * NANOS_PER_MINUTE ? set[way].requests : 0;
-    if (set[way].client == client && requests > 0) {
+    if (set[way].client == sender.name && requests > 0) {
       set[way].requests++;
       set[way].limited += is_limited;
+      set[way].denied += is_denied;
       return;
     }
     if (requests < least) lightest = &set[way], least = requests;
   }
-  *lightest = (struct heavy_client){client, 1, is_limited, local_nanos};
+  *lightest = (struct heavy_client){sender.name, 0, 1, is_limited, is_denied, local_nanos};
 }
 
 // DistinctClients. A register holds the hour, and the complement of the least hash in that hour. It only grows, and
 // soon stops, so the processors can share it. A lost race costs an estimate nothing that matters.
-static __always_inline void count_distinct(u64 hash, u64 hour) {
-  u64 value = hour << 32 | ~hash >> 32;
-  if (value > *sketch_register(hash, hour)) *sketch_register(hash, hour) = value;
+static __always_inline void count_distinct(struct sender sender, u64 hour) {
+  u64 value = hour << 32 | ~sender.hash >> 32;
+  if (value > *sketch_register(sender, hour)) *sketch_register(sender, hour) = value;
 }

@@ -14,6 +14,7 @@ enum {
   OWN_REQUEST_BITS = 11,
   SKETCH_REGISTERS = 2048,
   RATE_SETS = 1 << 16,
+  NETWORK_RATE_SETS = 1 << 13,
   HEAVY_SETS = 256,
   WAYS = 4,
 };
@@ -44,23 +45,31 @@ struct clock_record {
   struct served_time times[2];  // Plain, and smeared.
 };
 
-// All processors read this. They write only to a client's own bucket, and to a register that grows.
+// Who is counted: each client, and each IPv4 /24 or IPv6 /48.
+enum grouping { CLIENTS, NETWORKS, GROUPINGS };
+
+// All processors read this. They write only to a client's own buckets, and to a register that grows.
 struct shared {
   u64 latest_record;
   u64 hash_key[2];
-  u64 unused[5];
+  u64 network_addend;
+  u64 network_multiplier;
+  u64 unused[3];
   struct clock_record records[RECORDS];
   u8 own_requests[1 << OWN_REQUEST_BITS];
-  u64 sketches[2][SKETCH_REGISTERS];
+  u64 sketches[GROUPINGS][2][SKETCH_REGISTERS];
   u64 buckets[RATE_SETS][WAYS];
+  u64 network_buckets[NETWORK_RATE_SETS][WAYS];
 };
 
 enum outcome { SERVED, RATE_KISS, RATE_LIMITED, DENIED_KISS, DENIED, OUTCOMES };
 
 struct heavy_client {
   u64 client;
-  u64 requests;
-  u64 limited;
+  u32 junk;  // None: the program passes it up.
+  u32 requests;
+  u32 limited;
+  u32 denied;
   u64 since_nanos;
 };
 
@@ -74,7 +83,7 @@ struct processor {
   u64 extra_gap;
   u64 has_kissed;
   u64 unused;
-  struct heavy_client heavy_clients[2][HEAVY_SETS][WAYS];
+  struct heavy_client heaviest[GROUPINGS][2][HEAVY_SETS][WAYS];
 };
 
 // Where a request is sent, as the frame has it. IPv4 is mapped into ::ffff:0:0/96.
@@ -93,7 +102,9 @@ struct listener {
   u64 smears;
   u64 sends_kisses;
   __s64 least_poll;
-  u64 denial_code;  // 0 for silence.
+  u64 denial_code;         // 0 for silence.
+  u64 network_cost_ticks;  // 0 for no limit.
+  u64 network_burst;
 };
 
 // The access lists and the exemptions give each network these bits.

@@ -11,8 +11,6 @@ enum { RATE = 'R' << 24 | 'A' << 16 | 'T' << 8 | 'E' };
 // A request that was passed up to wake a worker may be lost, or reach the other process of a take-over.
 enum { WAKE_INTERVAL_NANOS = 2000000 };
 
-#define GOLDEN_RATIO 0x9e3779b97f4a7c15ull
-
 static __always_inline int version(const struct datagram *request) { return (request->flags & VERSION_MASK) >> 3; }
 
 static __always_inline bool is_plain(const struct datagram *request) {
@@ -51,6 +49,16 @@ static __always_inline void count(struct processor *own, const struct request *r
   own->versions[(version(request->datagram) - 1) & 3]++;
 }
 
+// Responder.admit.
+static __always_inline enum outcome judge(struct processor *own, const struct listener *rules, u32 standing,
+                                          u64 client_hash, u64 network_hash, u64 local_nanos) {
+  if (!(standing & ADMITTED) && !rules->denial_code) return DENIED;
+  enum outcome outcome = standing & RATE_APPLIES ? judge_rate(own, rules, client_hash, local_nanos) : SERVED;
+  if (!(standing & ADMITTED)) return outcome == SERVED ? DENIED_KISS : DENIED;
+  if (outcome == RATE_LIMITED || !(standing & RATE_APPLIES)) return outcome;
+  return network_allows(rules, network_hash, local_nanos) ? outcome : RATE_LIMITED;
+}
+
 static __always_inline enum xdp_action answer(struct request *request, void *end, u32 vlan) {
   struct destination to;
   struct network from;
@@ -66,8 +74,10 @@ static __always_inline enum xdp_action answer(struct request *request, void *end
   u32 processor = bpf_get_smp_processor_id();
   struct processor *own = bpf_map_lookup_elem(&processors, &processor);
   if (!own) return XDP_PASS;
-  u64 hash = hash_client(request->client);
-  prefetch_entries(own, hash, record);
+  struct sender network = network_of(request->client, request->is_ipv6);
+  prefetch_entries(own, network, record);
+  struct sender client = {CLIENTS, request->client, hash_client(request->client)};
+  prefetch_entries(own, client, record);
   const struct listener *rules = bpf_map_lookup_elem(&listeners, &to);
   if (!rules) return XDP_PASS;
   const u32 *standing = bpf_map_lookup_elem(request->is_ipv6 ? &ipv6_networks : &ipv4_networks, &from);
@@ -78,10 +88,11 @@ static __always_inline enum xdp_action answer(struct request *request, void *end
   }
 
   u64 local_nanos = along(record->local_nanos, record->local_rate, age);
-  enum outcome outcome = *standing & RATE_APPLIES ? judge_rate(own, rules, hash, local_nanos) : SERVED;
-  count_heavy(own, request->client, hash, outcome != SERVED, record->minute, local_nanos);
-  count_distinct(hash, record->hour);
-  if (!(*standing & ADMITTED)) outcome = outcome == SERVED && rules->denial_code ? DENIED_KISS : DENIED;
+  enum outcome outcome = judge(own, rules, *standing, client.hash, network.hash, local_nanos);
+  count_heavy(own, client, outcome, record->minute, local_nanos);
+  count_heavy(own, network, outcome, record->minute, local_nanos);
+  count_distinct(client, record->hour);
+  count_distinct(network, record->hour);
   if (outcome == DENIED || outcome == RATE_LIMITED) {
     count(own, request, outcome);
     return XDP_DROP;

@@ -179,7 +179,16 @@ public final class FakeStatus implements StatusProvider {
                 kernelDrops,
                 4,
                 new TrafficTotals.Latency(List.of(1e-5, 1e-3), List.of(50L, 20L, 3L), 0.25),
-                clients.isEmpty() ? 0 : 412_000);
+                clients.isEmpty() ? 0 : 412_000,
+                clients.isEmpty() ? 0 : 98_000,
+                clients.isEmpty() ? 0 : 17);
+    }
+
+    @Override
+    public List<ClientStatus> networks() {
+        return clients.isEmpty()
+                ? List.of()
+                : List.of(new ClientStatus("2001:db8:17::/48", 80_000, 0, 1300, 40_000, 0));
     }
 
     @Override

@@ -5,12 +5,20 @@ import java.nio.ByteBuffer;
 
 /** Names a client, by IPv4 address or IPv6 /64, with SipHash-2-4: without the key, nobody can aim at another's entry. */
 final class ClientHash {
+    /** 2^64 divided by the golden ratio. */
+    private static final long MIXER = 0x9e3779b97f4a7c15L;
+
     private final long key0;
     private final long key1;
+    private final long networkAddend;
+    private final long networkMultiplier;
 
     ClientHash(long key0, long key1) {
         this.key0 = key0;
         this.key1 = key1;
+        // No client has these numbers: they are multicast /64s.
+        networkAddend = of(-1);
+        networkMultiplier = of(-2) | 1;
     }
 
     /** One number for a client. IPv4 falls in {@code 0:ffff::/32}, which is reserved and so clashes with no /64. */
@@ -18,12 +26,29 @@ final class ClientHash {
         return IpAddress.isIpv4(addressHigh, addressLow) ? addressLow : addressHigh;
     }
 
+    /** One number for a client's /24 or /48. */
+    static long network(long client) {
+        return client & (IpAddress.isIpv4(0, client) ? ~0xffL : ~0xffffL);
+    }
+
     static String describe(long client) {
         return IpAddress.isIpv4(0, client) ? new IpAddress(0, client).toString() : new IpAddress(client, 0) + "/64";
     }
 
+    static String describeNetwork(long network) {
+        return IpAddress.isIpv4(0, network) ? new IpAddress(0, network) + "/24" : new IpAddress(network, 0) + "/48";
+    }
+
     void writeKey(ByteBuffer to) {
-        to.putLong(0, key0).putLong(Long.BYTES, key1);
+        to.asLongBuffer().put(new long[] {key0, key1, networkAddend, networkMultiplier});
+    }
+
+    /** Keyed too, at a tenth of SipHash's cost. */
+    long ofNetwork(long network) {
+        long hash = (network + networkAddend) * networkMultiplier;
+        hash = (hash ^ hash >>> 32) * MIXER;
+        hash = (hash ^ hash >>> 29) * MIXER;
+        return hash ^ hash >>> 32;
     }
 
     long of(long client) {

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** One worker's counters. It alone writes them; anyone may sum them. */
@@ -34,8 +35,7 @@ public final class Counters {
     private static final int LATENCIES = LATENCY_NANOS + 1;
     private static final int LENGTH = LATENCIES + LATENCY_BOUNDS + 1 + PADDING;
 
-    final HeavyClients heavyClients = new HeavyClients();
-    final DistinctClients distinctClients = new DistinctClients();
+    final Census census = new Census();
     private final AtomicLongArray values = new AtomicLongArray(LENGTH);
 
     Counters() {}
@@ -97,10 +97,6 @@ public final class Counters {
                         .boxed()
                         .toList(),
                 nanosToSeconds(sums[LATENCY_NANOS]));
-        long distinct = DistinctClients.estimate(
-                workers.stream().map(worker -> worker.distinctClients).toList(),
-                xdp.sketch(nowLocalNanos),
-                nowLocalNanos);
         return new TrafficTotals(
                 byOutcome,
                 byVersion,
@@ -111,7 +107,23 @@ public final class Counters {
                 kernelDrops,
                 sums[SEND_ERRORS],
                 latency,
-                distinct);
+                distinct(
+                        workers,
+                        census -> census.clients,
+                        xdp.sketch(XdpCounters.CLIENTS, nowLocalNanos),
+                        nowLocalNanos),
+                distinct(
+                        workers,
+                        census -> census.networks,
+                        xdp.sketch(XdpCounters.NETWORKS, nowLocalNanos),
+                        nowLocalNanos),
+                distinct(workers, census -> census.junkSenders, new long[DistinctClients.REGISTERS], nowLocalNanos));
+    }
+
+    private static long distinct(
+            List<Counters> workers, Function<Census, DistinctClients> which, long[] xdpSketch, long nowLocalNanos) {
+        return DistinctClients.estimate(
+                workers.stream().map(worker -> which.apply(worker.census)).toList(), xdpSketch, nowLocalNanos);
     }
 
     @SuppressWarnings("EnumOrdinal") // The index never leaves this class.

@@ -43,6 +43,13 @@ public record Network(long high, long low, int prefixLength) {
                 && (prefixLength >= IPV4_PREFIX_LENGTH || !IpAddress.isIpv4(addressHigh, addressLow));
     }
 
+    /** As {@link #parse} takes it, with the bits beyond the prefix cleared. */
+    @Override
+    public String toString() {
+        IpAddress address = new IpAddress(high, low);
+        return address + "/" + (address.isIpv4() ? prefixLength - IPV4_PREFIX_LENGTH : prefixLength);
+    }
+
     private static long mask(int bits) {
         return bits <= 0 ? 0 : -1L << (64 - Math.min(bits, 64));
     }

@@ -1,8 +1,10 @@
 package io.gnomon.core.serve;
 
 import io.gnomon.core.Internal;
+import io.gnomon.core.wire.IpAddress;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -29,6 +31,13 @@ public final class NetworkSet {
     @Internal
     public boolean contains(long high, long low) {
         return longestMatch(high, low) >= 0;
+    }
+
+    /** The narrowest network that holds the address. */
+    @Internal
+    public Optional<Network> around(IpAddress address) {
+        int length = longestMatch(address.high(), address.low());
+        return length < 0 ? Optional.empty() : Optional.of(new Network(address.high(), address.low(), length));
     }
 
     /** The prefix length of the narrowest network that holds the address; -1 if none does. */

@@ -8,15 +8,15 @@ import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A leaky bucket for each client, in fixed memory that all workers and the XDP program share.
+ * A leaky bucket for each client or for each network, in fixed memory that all workers and the XDP program share.
  *
  * <p>An entry is one long: a tag from the client's hash, and the time at which its bucket will be empty. A newcomer
  * takes the place of the emptiest bucket, so any number of polite clients cannot push a flooder out.
  */
 final class RateLimitTable {
     private static final int WAYS = 4;
-    private static final int SETS = 1 << 16;
-    static final int ENTRIES = SETS * WAYS;
+    static final int CLIENT_ENTRIES = WAYS << 16;
+    static final int NETWORK_ENTRIES = WAYS << 13;
     private static final int TIME_BITS = 44;
     private static final long TIME_MASK = (1L << TIME_BITS) - 1;
 
@@ -28,10 +28,16 @@ final class RateLimitTable {
 
     private static final VarHandle LONGS = MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.nativeOrder());
 
-    private final AtomicLongArray entries = new AtomicLongArray(ENTRIES);
+    private final AtomicLongArray entries;
+    private final int setMask;
 
     /** Takes the place of {@link #entries} once there is an XDP program. */
     private volatile @Nullable ByteBuffer kernelEntries;
+
+    RateLimitTable(int length) {
+        entries = new AtomicLongArray(length);
+        setMask = length / WAYS - 1;
+    }
 
     static long costTicks(long intervalNanos) {
         return Math.max(1, intervalNanos >> TICK_SHIFT);
@@ -39,7 +45,7 @@ final class RateLimitTable {
 
     /** Requests that come during the move may go uncharged. */
     void moveTo(ByteBuffer memory) {
-        for (int index = 0; index < ENTRIES; index++) {
+        for (int index = 0; index < entries.length(); index++) {
             memory.putLong(index * Long.BYTES, entries.getOpaque(index));
         }
         kernelEntries = memory;
@@ -96,7 +102,7 @@ final class RateLimitTable {
                 : (boolean) LONGS.compareAndSet(memory, index * Long.BYTES, expected, entry);
     }
 
-    private static int firstOfSet(long hash) {
-        return ((int) hash & (SETS - 1)) * WAYS;
+    private int firstOfSet(long hash) {
+        return ((int) hash & setMask) * WAYS;
     }
 }

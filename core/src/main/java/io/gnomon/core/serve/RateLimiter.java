@@ -1,5 +1,6 @@
 package io.gnomon.core.serve;
 
+import io.gnomon.core.limit.TokenBuckets;
 import io.gnomon.core.status.Outcome;
 import java.util.random.RandomGenerator;
 
@@ -14,12 +15,14 @@ final class RateLimiter {
     private static final long LEAST_LEAK_INTERVAL_NANOS = 125_000_000;
 
     private final RateLimitTable table;
+    private final RateLimitTable networks;
     private final RandomGenerator random;
     private int untilLeak = LEAST_GAP;
     private boolean kissesNext = true;
 
-    RateLimiter(RateLimitTable table, RandomGenerator random) {
+    RateLimiter(RateLimitTable table, RateLimitTable networks, RandomGenerator random) {
         this.table = table;
+        this.networks = networks;
         this.random = random;
     }
 
@@ -27,8 +30,22 @@ final class RateLimiter {
         return Math.max(limit.intervalNanos(), LEAST_LEAK_INTERVAL_NANOS);
     }
 
-    /** Returns SERVED, RATE_KISS or RATE_LIMITED. */
-    Outcome judge(RateLimit limit, long hash, long nowLocalNanos) {
+    /**
+     * Returns SERVED, RATE_KISS or RATE_LIMITED. A network pays only for replies, so one address that floods takes no
+     * more than its own limit from its neighbours. They get no kiss for the network's excess, since they may be polite.
+     */
+    Outcome judge(RateLimit limit, Slot slot, long nowLocalNanos) {
+        Outcome outcome = judgeClient(limit, slot.clientHash, nowLocalNanos);
+        TokenBuckets.Rate rate = limit.network();
+        return rate == null
+                        || outcome == Outcome.RATE_LIMITED
+                        || networks.tryAdd(slot.networkHash, nowLocalNanos, rate.intervalNanos(), rate.burst())
+                ? outcome
+                : Outcome.RATE_LIMITED;
+    }
+
+    /** As {@link #judge}, by the client's own limit alone. */
+    Outcome judgeClient(RateLimit limit, long hash, long nowLocalNanos) {
         if (table.tryAdd(hash, nowLocalNanos, limit.intervalNanos(), limit.burst())) {
             return Outcome.SERVED;
         }

@@ -53,8 +53,7 @@ public final class Responder {
         this.nowLocalNanos = nowLocalNanos;
         policy = service.policy;
         header.begin(snapshot, nowLocalNanos, hostOffsetNanos);
-        counters.heavyClients.advance(nowLocalNanos);
-        counters.distinctClients.advance(nowLocalNanos);
+        counters.census.advance(nowLocalNanos);
     }
 
     /** Names each slot's client, and fetches all their entries at once, so that the cache misses overlap. */
@@ -63,12 +62,14 @@ public final class Responder {
             Slot slot = slots[index];
             slot.client = ClientHash.client(slot.addressHigh, slot.addressLow);
             slot.clientHash = service.clientHash.of(slot.client);
+            slot.network = ClientHash.network(slot.client);
+            slot.networkHash = service.clientHash.ofNetwork(slot.network);
         }
         for (int index = 0; index < count; index++) {
-            long hash = slots[index].clientHash;
-            slots[index].prefetched = service.rateLimits.prefetch(hash)
-                    ^ counters.heavyClients.prefetch(hash)
-                    ^ counters.distinctClients.prefetch(hash);
+            Slot slot = slots[index];
+            slot.prefetched = service.rateLimits.prefetch(slot.clientHash)
+                    ^ (policy.rateLimit().network() == null ? 0 : service.networkLimits.prefetch(slot.networkHash))
+                    ^ counters.census.prefetch(slot);
         }
     }
 
@@ -76,6 +77,7 @@ public final class Responder {
     public Outcome answer(Slot slot) {
         Outcome outcome = classify(slot);
         counters.datagram(outcome, IpAddress.isIpv4(slot.addressHigh, slot.addressLow));
+        counters.census.count(slot, outcome);
         return outcome;
     }
 
@@ -151,17 +153,20 @@ public final class Responder {
     }
 
     private Outcome admit(Slot slot, Authentication scheme) {
-        long hash = slot.clientHash;
-        RateLimit limit = policy.rateLimit();
-        Outcome rateOutcome = limit.appliesTo(slot.addressHigh, slot.addressLow)
-                ? limiter.judge(limit, hash, nowLocalNanos)
-                : Outcome.SERVED;
-        counters.heavyClients.count(slot.client, hash, rateOutcome != Outcome.SERVED);
-        counters.distinctClients.count(hash);
-
         AccessRules access = policy.access();
         boolean isDenied = !access.admits(slot.addressHigh, slot.addressLow);
-        if (isDenied && (access.kissCode() == 0 || rateOutcome != Outcome.SERVED || slot.isGroupAddressed)) {
+        if (isDenied && (access.kissCode() == 0 || slot.isGroupAddressed)) {
+            return Outcome.DENIED;
+        }
+        RateLimit limit = policy.rateLimit();
+        Outcome rateOutcome = Outcome.SERVED;
+        if (limit.appliesTo(slot.addressHigh, slot.addressLow)) {
+            // Those that are denied must not use up what their neighbours may have.
+            rateOutcome = isDenied
+                    ? limiter.judgeClient(limit, slot.clientHash, nowLocalNanos)
+                    : limiter.judge(limit, slot, nowLocalNanos);
+        }
+        if (isDenied && rateOutcome != Outcome.SERVED) {
             return Outcome.DENIED;
         }
         if (rateOutcome == Outcome.RATE_LIMITED) {

@@ -7,16 +7,20 @@ import io.gnomon.core.status.ClientStatus;
 import io.gnomon.core.status.Outcome;
 import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.status.XdpStatus;
+import io.gnomon.core.wire.IpAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.LongPredicate;
 import java.util.random.RandomGenerator;
 
 /** What the responders of one server share: the rules, the client tables, and the sum of their counters. */
 public final class Service {
     final ClientHash clientHash;
     final RateLimitTable rateLimits;
+    final RateLimitTable networkLimits;
     final DepartureTable departures;
     final OwnRequests ownRequests = new OwnRequests();
     volatile ClientPolicy policy;
@@ -29,10 +33,21 @@ public final class Service {
 
     /** The generator keys the client hash, so outside tests it must be a secure one. */
     public Service(ClientPolicy policy, RandomGenerator random) {
-        this(policy, random, new RateLimitTable(), new DepartureTable());
+        this(
+                policy,
+                random,
+                new RateLimitTable(RateLimitTable.CLIENT_ENTRIES),
+                new RateLimitTable(RateLimitTable.NETWORK_ENTRIES),
+                new DepartureTable());
     }
 
-    private Service(ClientPolicy policy, RandomGenerator random, RateLimitTable rateLimits, DepartureTable departures) {
+    private Service(
+            ClientPolicy policy,
+            RandomGenerator random,
+            RateLimitTable rateLimits,
+            RateLimitTable networkLimits,
+            DepartureTable departures) {
+        this.networkLimits = networkLimits;
         this.rateLimits = rateLimits;
         this.departures = departures;
         this.policy = policy;
@@ -46,7 +61,7 @@ public final class Service {
      */
     @Internal
     public Service forWarmUp(ClientPolicy policy) {
-        return new Service(policy, new SplittableRandom(random.nextLong()), rateLimits, departures);
+        return new Service(policy, new SplittableRandom(random.nextLong()), rateLimits, networkLimits, departures);
     }
 
     /** Counters for one more worker, which all of its responders may share. */
@@ -58,7 +73,10 @@ public final class Service {
 
     public Responder newResponder(ListenerRules rules, Counters counters) {
         return new Responder(
-                this, rules, counters, new RateLimiter(rateLimits, new SplittableRandom(random.nextLong())));
+                this,
+                rules,
+                counters,
+                new RateLimiter(rateLimits, networkLimits, new SplittableRandom(random.nextLong())));
     }
 
     /** Makes an XDP program on this memory part of the service, with the same rate limit and in the same totals. Once. */
@@ -66,6 +84,7 @@ public final class Service {
     public void share(XdpMemory memory) {
         clientHash.writeKey(memory.hashKey);
         rateLimits.moveTo(memory.buckets);
+        networkLimits.moveTo(memory.networkBuckets);
         ownRequests.showTakenIn(memory.ownRequests);
         xdp = new XdpCounters(memory.processors.asLongBuffer(), memory.sketches.asLongBuffer());
     }
@@ -114,8 +133,36 @@ public final class Service {
     }
 
     public List<ClientStatus> clients(long nowLocalNanos) {
-        List<long[]> tables = new ArrayList<>(xdp.heavyClients(nowLocalNanos));
-        workers.forEach(worker -> tables.addAll(worker.heavyClients.recent(nowLocalNanos)));
-        return HeavyClients.heaviest(tables, nowLocalNanos);
+        return clients(_ -> true, nowLocalNanos);
+    }
+
+    @Internal
+    public List<ClientStatus> networks(long nowLocalNanos) {
+        return networks(_ -> true, nowLocalNanos);
+    }
+
+    /** Empty if the tables have no room for so light a client. */
+    @Internal
+    public Optional<ClientStatus> clientAt(IpAddress address, long nowLocalNanos) {
+        long client = ClientHash.client(address.high(), address.low());
+        return clients(each -> each == client, nowLocalNanos).stream().findAny();
+    }
+
+    @Internal
+    public Optional<ClientStatus> networkAt(IpAddress address, long nowLocalNanos) {
+        long network = ClientHash.network(ClientHash.client(address.high(), address.low()));
+        return networks(each -> each == network, nowLocalNanos).stream().findAny();
+    }
+
+    private List<ClientStatus> clients(LongPredicate wanted, long nowLocalNanos) {
+        List<long[]> tables = new ArrayList<>(xdp.heaviest(XdpCounters.CLIENTS, nowLocalNanos));
+        workers.forEach(worker -> tables.addAll(worker.census.heavyClients.recent(nowLocalNanos)));
+        return HeavyClients.heaviest(tables, wanted, ClientHash::describe, nowLocalNanos);
+    }
+
+    private List<ClientStatus> networks(LongPredicate wanted, long nowLocalNanos) {
+        List<long[]> tables = new ArrayList<>(xdp.heaviest(XdpCounters.NETWORKS, nowLocalNanos));
+        workers.forEach(worker -> tables.addAll(worker.census.heavyNetworks.recent(nowLocalNanos)));
+        return HeavyClients.heaviest(tables, wanted, ClientHash::describeNetwork, nowLocalNanos);
     }
 }

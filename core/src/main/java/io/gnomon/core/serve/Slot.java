@@ -24,6 +24,8 @@ public final class Slot {
 
     long client;
     long clientHash;
+    long network;
+    long networkHash;
 
     /** Never read: see {@link RateLimitTable#prefetch}. */
     long prefetched;

@@ -15,12 +15,17 @@ final class XdpCounters {
     static final List<Outcome> OUTCOMES =
             List.of(Outcome.SERVED, Outcome.RATE_KISS, Outcome.RATE_LIMITED, Outcome.DENIED_KISS, Outcome.DENIED);
 
+    // enum grouping
+    static final int CLIENTS = 0;
+    static final int NETWORKS = 1;
+    static final int GROUPINGS = 2;
+
     // struct processor, in longs
     private static final int IPV4 = 5;
     private static final int IPV6 = 6;
     private static final int VERSION_1 = 8;
     private static final int HEAVY_CLIENTS = 16;
-    private static final int PROCESSOR_LENGTH = HEAVY_CLIENTS + 2 * HeavyClients.TABLE_LENGTH;
+    private static final int PROCESSOR_LENGTH = HEAVY_CLIENTS + GROUPINGS * 2 * HeavyClients.TABLE_LENGTH;
 
     static final int PROCESSOR_BYTES = PROCESSOR_LENGTH * Long.BYTES;
 
@@ -52,12 +57,12 @@ final class XdpCounters {
     }
 
     /** The tables of each processor that has had a request, with the entries of this period and the one before. */
-    List<long[]> heavyClients(long nowLocalNanos) {
+    List<long[]> heaviest(int grouping, long nowLocalNanos) {
         List<long[]> tables = new ArrayList<>();
         for (int start = 0; start < processors.capacity(); start += PROCESSOR_LENGTH) {
             if (processors.get(start + IPV4) + processors.get(start + IPV6) > 0) {
                 long[] both = new long[2 * HeavyClients.TABLE_LENGTH];
-                processors.get(start + HEAVY_CLIENTS, both);
+                processors.get(start + HEAVY_CLIENTS + grouping * both.length, both);
                 HeavyClients.forgetOld(both, nowLocalNanos);
                 tables.add(both);
             }
@@ -66,11 +71,11 @@ final class XdpCounters {
     }
 
     /** The program's registers hold a period and the complement of a hash, where a worker's hold that hash's rank. */
-    long[] sketch(long nowLocalNanos) {
+    long[] sketch(int grouping, long nowLocalNanos) {
         long previousPeriod = nowLocalNanos / DistinctClients.PERIOD_NANOS - 1;
         long[] ranks = new long[DistinctClients.REGISTERS];
-        long[] registers = new long[sketches.capacity()];
-        sketches.get(0, registers);
+        long[] registers = new long[sketches.capacity() / GROUPINGS];
+        sketches.get(grouping * registers.length, registers);
         for (int index = 0; index < registers.length; index++) {
             long register = registers[index];
             if (register != 0 && register >>> Integer.SIZE >= previousPeriod) {

@@ -11,10 +11,11 @@ public final class XdpMemory {
     private static final int RECORDS = 64;
     private static final int OWN_REQUESTS = RECORDS + XdpClock.RECORDS * XdpClock.RECORD_BYTES;
     private static final int SKETCHES = OWN_REQUESTS + OwnRequests.SIZE;
-    private static final int BUCKETS = SKETCHES + 2 * DistinctClients.REGISTERS * Long.BYTES;
+    private static final int BUCKETS = SKETCHES + XdpCounters.GROUPINGS * 2 * DistinctClients.REGISTERS * Long.BYTES;
+    private static final int NETWORK_BUCKETS = BUCKETS + RateLimitTable.CLIENT_ENTRIES * Long.BYTES;
 
     /** Of {@code struct shared}. */
-    public static final int SHARED_BYTES = BUCKETS + RateLimitTable.ENTRIES * Long.BYTES;
+    public static final int SHARED_BYTES = NETWORK_BUCKETS + RateLimitTable.NETWORK_ENTRIES * Long.BYTES;
 
     /** Of {@code struct processor}. */
     public static final int PROCESSOR_BYTES = XdpCounters.PROCESSOR_BYTES;
@@ -25,6 +26,7 @@ public final class XdpMemory {
     final ByteBuffer ownRequests;
     final ByteBuffer sketches;
     final ByteBuffer buckets;
+    final ByteBuffer networkBuckets;
     final ByteBuffer processors;
 
     /** Both are direct, and start as zeros. The second has a {@code struct processor} for each processor. */
@@ -34,7 +36,8 @@ public final class XdpMemory {
         records = part(shared, RECORDS, OWN_REQUESTS);
         ownRequests = part(shared, OWN_REQUESTS, SKETCHES);
         sketches = part(shared, SKETCHES, BUCKETS);
-        buckets = part(shared, BUCKETS, SHARED_BYTES);
+        buckets = part(shared, BUCKETS, NETWORK_BUCKETS);
+        networkBuckets = part(shared, NETWORK_BUCKETS, SHARED_BYTES);
         this.processors = part(processors, 0, processors.capacity());
     }
 

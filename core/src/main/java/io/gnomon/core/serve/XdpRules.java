@@ -1,6 +1,7 @@
 package io.gnomon.core.serve;
 
 import io.gnomon.core.Internal;
+import io.gnomon.core.limit.TokenBuckets;
 import io.gnomon.core.wire.IpAddress;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -13,7 +14,7 @@ import java.util.stream.Stream;
 @Internal
 public final class XdpRules {
     public static final int DESTINATION_BYTES = 32;
-    public static final int LISTENER_BYTES = 56;
+    public static final int LISTENER_BYTES = 72;
     public static final int IPV4_NETWORK_BYTES = 8;
     public static final int IPV6_NETWORK_BYTES = 20;
     public static final int STANDING_BYTES = 4;
@@ -71,6 +72,7 @@ public final class XdpRules {
 
     private static ByteBuffer value(ListenerRules rules, ClientPolicy policy) {
         RateLimit limit = policy.rateLimit();
+        TokenBuckets.Rate network = limit.network();
         return nativeBuffer(LISTENER_BYTES)
                 .putLong(RateLimitTable.costTicks(limit.intervalNanos()))
                 .putLong(limit.burst())
@@ -79,6 +81,8 @@ public final class XdpRules {
                 .putLong(limit.sendsKisses() ? 1 : 0)
                 .putLong(limit.poll())
                 .putLong(Integer.toUnsignedLong(policy.access().kissCode()))
+                .putLong(network == null ? 0 : RateLimitTable.costTicks(network.intervalNanos()))
+                .putLong(network == null ? 0 : network.burst())
                 .flip();
     }
 

@@ -1,13 +1,15 @@
 package io.gnomon.core.status;
 
+import io.gnomon.core.Internal;
+
 /** What became of a datagram. Each has exactly one. */
 public enum Outcome {
     SERVED(true, "answered with the time"),
     UNSYNCHRONISED(true, "answered with leap 3, since the time is not known"),
     RATE_KISS(true, "over the rate limit, and told so"),
     RATE_LIMITED(false, "over the rate limit, and dropped"),
-    DENIED_KISS(true, "refused by the access lists, and told so"),
-    DENIED(false, "refused by the access lists, and dropped"),
+    DENIED_KISS(true, "refused by the access lists or a block, and told so"),
+    DENIED(false, "refused by the access lists or a block, and dropped"),
     AUTHENTICATION_REQUIRED(false, "not authenticated, on a listener that requires it"),
     AUTHENTICATION_FAILED(false, "its MAC or NTS fields did not verify"),
     NTS_NAK(true, "its NTS cookie or authenticator was not accepted, and it was told so"),
@@ -30,6 +32,16 @@ public enum Outcome {
 
     public boolean isAnswered() {
         return isAnswered;
+    }
+
+    /** Whether the datagram was no request for the time, and nothing else that this server takes. */
+    @Internal
+    public boolean isJunk() {
+        return this == MALFORMED
+                || this == OVERSIZED
+                || this == BAD_VERSION
+                || this == NOT_A_REQUEST
+                || this == CONTROL_QUERY;
     }
 
     public String explanation() {

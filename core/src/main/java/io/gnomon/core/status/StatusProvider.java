@@ -1,6 +1,7 @@
 package io.gnomon.core.status;
 
 import io.gnomon.core.Internal;
+import io.gnomon.core.wire.IpAddress;
 import java.util.List;
 
 /** Where the monitoring reads from. Any thread may call. No call waits for a worker, nor long for the control thread. */
@@ -19,6 +20,17 @@ public interface StatusProvider {
 
     /** The heaviest clients, heaviest first. The list is bounded. */
     List<ClientStatus> clients();
+
+    /** As {@link #clients}, by IPv4 /24 and IPv6 /48. */
+    @Internal
+    default List<ClientStatus> networks() {
+        return List.of();
+    }
+
+    @Internal
+    default ClientDetail client(IpAddress address) {
+        return new ClientDetail(address.toString(), "unknown", "unknown", null, null);
+    }
 
     NtsStatus nts();
 

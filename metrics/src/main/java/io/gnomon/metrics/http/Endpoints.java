@@ -7,7 +7,10 @@ import static io.netty.handler.codec.http.HttpResponseStatus.SERVICE_UNAVAILABLE
 
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.status.StatusProvider;
+import io.gnomon.core.wire.AddressLiteral;
+import io.gnomon.core.wire.IpAddress;
 import io.gnomon.metrics.prometheus.Exporter;
+import io.gnomon.metrics.report.ClientReport;
 import io.gnomon.metrics.report.ClientsReport;
 import io.gnomon.metrics.report.History;
 import io.gnomon.metrics.report.Json;
@@ -66,6 +69,7 @@ final class Endpoints {
             case "/readyz" -> readiness();
             case "/status" -> status();
             case "/clients" -> Reply.json(Json.GSON.toJson(ClientsReport.of(provider, objection.get())));
+            case "/client" -> client(parameters, objection.get());
             case "/source" -> source(parameters);
             case "/history" -> history(parameters);
             default -> asset(path);
@@ -89,6 +93,16 @@ final class Endpoints {
     private Reply status() {
         StatusReport.Server server = new StatusReport.Server(version, uptimeMillis.getAsLong() / 1000);
         return Reply.json(Json.GSON.toJson(StatusReport.of(provider, history, server)));
+    }
+
+    private Reply client(Map<String, List<String>> parameters, @Nullable String withheld) {
+        return AddressLiteral.parse(
+                        parameters.getOrDefault("address", List.of("")).getFirst())
+                .map(literal -> IpAddress.of(literal.address()))
+                .map(address ->
+                        new ClientReport(Json.FORMAT, withheld, withheld == null ? provider.client(address) : null))
+                .map(report -> Reply.json(Json.GSON.toJson(report)))
+                .orElse(Reply.text(BAD_REQUEST, "name a client, as in /client?address=192.0.2.1"));
     }
 
     private Reply source(Map<String, List<String>> parameters) {

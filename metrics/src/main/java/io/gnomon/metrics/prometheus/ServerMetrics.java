@@ -62,7 +62,15 @@ final class ServerMetrics {
                 single(
                         "gnomon_distinct_clients",
                         "Estimated distinct clients in the last hour or two.",
-                        scrape -> scrape.traffic().distinctClients()));
+                        scrape -> scrape.traffic().distinctClients()),
+                single(
+                        "gnomon_distinct_networks",
+                        "Estimated distinct IPv4 /24s and IPv6 /48s of those clients.",
+                        scrape -> scrape.traffic().distinctNetworks()),
+                single(
+                        "gnomon_junk_senders",
+                        "Estimated distinct senders of what is no request, in the last hour or two.",
+                        scrape -> scrape.traffic().junkSenders()));
     }
 
     static List<Family> clock() {

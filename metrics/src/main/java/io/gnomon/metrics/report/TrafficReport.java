@@ -19,7 +19,38 @@ public record TrafficReport(
         List<Count> outcomes,
         Map<Integer, Long> byVersion,
         Map<String, Long> byFamily,
-        Map<String, Long> byAuthentication) {
+        Map<String, Long> byAuthentication,
+        long distinctNetworks,
+        long junkSenders) {
+
+    /** With no count of networks or of the senders of junk. */
+    public TrafficReport(
+            long requests,
+            double requestsPerSecond,
+            long distinctClients,
+            long kernelDrops,
+            double kernelDropsPerSecond,
+            long sendErrors,
+            long interleaved,
+            List<Count> outcomes,
+            Map<Integer, Long> byVersion,
+            Map<String, Long> byFamily,
+            Map<String, Long> byAuthentication) {
+        this(
+                requests,
+                requestsPerSecond,
+                distinctClients,
+                kernelDrops,
+                kernelDropsPerSecond,
+                sendErrors,
+                interleaved,
+                outcomes,
+                byVersion,
+                byFamily,
+                byAuthentication,
+                0,
+                0);
+    }
 
     /** The datagrams that had one outcome. */
     public record Count(String outcome, String explanation, boolean answered, long count, double perSecond) {}
@@ -46,6 +77,8 @@ public record TrafficReport(
                 outcomes,
                 new TreeMap<>(totals.byVersion()),
                 new TreeMap<>(Map.of("ipv4", totals.ipv4(), "ipv6", totals.ipv6())),
-                byAuthentication);
+                byAuthentication,
+                totals.distinctNetworks(),
+                totals.junkSenders());
     }
 }

@@ -2,7 +2,7 @@
 
 import { showPlots } from "./plots.js";
 import { showReceivers } from "./receiver.js";
-import { showClients, showOutcomes, showSources } from "./tables.js";
+import { showClients, showMix, showOutcomes, showSources } from "./tables.js";
 import { UNKNOWN, count, dotted, duration, element, percent, show, signedDuration, words } from "./text.js";
 
 const REFRESH_MILLIS = 1000;
@@ -29,6 +29,7 @@ let plotted = { span: "minutes", rows: [], nowMillis: 0 };
 let anchor = null;
 
 let turn = 0;
+let grouping = "clients";
 
 async function get(path) {
   const response = await fetch(path, { signal: AbortSignal.timeout(PATIENCE_MILLIS) });
@@ -49,7 +50,8 @@ async function refresh() {
     showSources(status.sources);
     showReceivers(status.sources);
     showOutcomes(status.traffic, status.hardware_timestamps);
-    if (clients) showClients(clients);
+    showMix(status);
+    if (clients) showClients(clients, grouping);
     if (asked === plotted) extendPlots(history, Date.parse(status.time));
   } catch (error) {
     showLostContact(error);
@@ -193,13 +195,21 @@ function chooseTheme() {
     new URLSearchParams(location.search).get("theme") ?? (darkSystem.matches ? "dark" : "light");
 }
 
-const buttons = document.querySelectorAll("[data-span]");
-for (const button of buttons) {
-  button.addEventListener("click", () => {
-    for (const other of buttons) other.setAttribute("aria-pressed", other === button);
-    forgetPlots(button.dataset.span);
-  });
+function offerChoice(name, choose) {
+  const buttons = document.querySelectorAll(`[data-${name}]`);
+  for (const button of buttons) {
+    button.addEventListener("click", () => {
+      for (const other of buttons) other.setAttribute("aria-pressed", other === button);
+      choose(button.dataset[name]);
+    });
+  }
 }
+
+offerChoice("span", forgetPlots);
+offerChoice("by", (chosen) => {
+  grouping = chosen;
+  turn = 0;
+});
 darkSystem.addEventListener("change", chooseTheme);
 chooseTheme();
 setInterval(tick, 50);

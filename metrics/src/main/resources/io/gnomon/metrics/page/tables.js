@@ -118,10 +118,11 @@ function stampShares(card) {
   return `The card of ${card.interface_name} stamped ${arrivals} of arrivals and ${departures} of departures.`;
 }
 
-export function showClients(report) {
+/** @param grouping "clients" or "networks" */
+export function showClients(report, grouping) {
   show(
     "#clients tbody",
-    ...report.clients
+    ...report[grouping]
       .slice(0, CLIENT_ROWS)
       .map((client) =>
         element(
@@ -129,14 +130,37 @@ export function showClients(report) {
           {},
           cell(client.address ?? "hidden"),
           number(count(client.requests_per_second)),
-          number(
-            client.limited
-              ? element("span", { class: "toned", "data-tone": "caution" }, percent(client.limited, client.requests))
-              : UNKNOWN,
-          ),
+          number(refusals(client)),
         ),
       ),
   );
   const hidden = report.withheld ? `Addresses are hidden: ${report.withheld}.` : "";
-  show("#clients .note", report.clients.length ? hidden : "None in the last minute or two.");
+  show("#clients .note", report[grouping].length ? hidden : "None in the last minute or two.");
+}
+
+function refusals(client) {
+  const shares = ["limited", "denied", "junk"]
+    .filter((kind) => client[kind] > 0)
+    .map((kind) => `${percent(client[kind], client.requests)} ${kind}`);
+  return shares.length ? element("span", { class: "toned", "data-tone": "caution" }, shares.join(", ")) : UNKNOWN;
+}
+
+export function showMix({ time, traffic, nts }) {
+  const share = (counts, key) =>
+    percent(
+      counts[key],
+      Object.values(counts).reduce((sum, each) => sum + each),
+    );
+  const left = (Date.parse(nts?.certificate_expiry) - Date.parse(time)) / 1000;
+  const rows = [
+    ["Networks", count(traffic.distinct_networks)],
+    ["IPv6", share(traffic.by_family, "ipv6")],
+    ["NTS", share(traffic.by_authentication, "nts")],
+    ...Object.keys(traffic.by_version)
+      .filter((version) => traffic.by_version[version] > 0)
+      .map((version) => [`Version ${version}`, share(traffic.by_version, version)]),
+    ["Senders of junk", count(traffic.junk_senders)],
+    ["Certificate", left > 0 ? `${duration(left)} left` : left <= 0 ? "expired" : "none"],
+  ];
+  show("#mix tbody", ...rows.map(([name, figure]) => element("tr", {}, cell(name), number(figure))));
 }

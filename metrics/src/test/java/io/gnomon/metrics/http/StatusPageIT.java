@@ -75,7 +75,11 @@ class StatusPageIT {
         assertThat(browser.text("#sources"))
                 .contains("ntp3.example.org", "Disagrees with the majority", "+310 ms", "−640 µs");
         assertThat(browser.text("#outcomes")).contains("over the rate limit, and dropped");
-        assertThat(browser.text("#clients")).contains("198.51.100.7", "99.3%");
+        assertThat(browser.text("#clients")).contains("198.51.100.7", "99.3% limited");
+        assertThat(browser.text("#mix"))
+                .contains("Networks", "98k", "IPv6", "NTS", "Version 4", "junk", "17", "d left");
+        browser.click("[data-by=networks]");
+        eventually(() -> assertThat(browser.text("#clients")).contains("2001:db8:17::/48", "50.0% denied"));
         assertThat(browser.text(".receiver")).contains("Locked", "12 of 16", "310 ns");
         assertThat(browser.count(".sky .satellite"))
                 .as("those with a known position")

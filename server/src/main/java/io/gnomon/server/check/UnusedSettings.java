@@ -14,7 +14,8 @@ final class UnusedSettings {
             new Rule(
                     "rate-limit.enabled is false",
                     root -> !root.get("rate-limit.enabled").bool(),
-                    "rate-limit.per-second rate-limit.burst rate-limit.exempt nts.handshake-interval nts.handshake-burst"),
+                    "rate-limit.per-second rate-limit.burst rate-limit.exempt rate-limit.network.per-second nts.handshake-interval nts.handshake-burst"),
+            without("rate-limit.network.per-second", "rate-limit.network.burst"),
             without("keys-file", "keys-format trusted-keys"),
             without("nts.certificate", "nts.ntp-server nts.ntp-port nts.max-connections nts.timeout nts.threads"),
             without("clock.orphan-stratum", "clock.orphan-wait"),

@@ -81,7 +81,14 @@ final class WarmUp {
         NetworkSet everyone = new NetworkSet(List.of(Network.parse("0.0.0.0/0"), Network.parse("::/0")));
         NetworkSet exempt = new NetworkSet(List.of(Network.parse("127.0.0.0/24")));
         service = real.forWarmUp(new ClientPolicy(
-                new AccessRules(everyone, none, 0), new RateLimit(true, NANOS_PER_SECOND / 4, 4, exempt, true)));
+                new AccessRules(everyone, none, 0),
+                new RateLimit(
+                        true,
+                        NANOS_PER_SECOND / 4,
+                        4,
+                        exempt,
+                        true,
+                        real.policy().rateLimit().network())));
         this.authenticators = authenticators;
         this.stamps = stamps;
     }

@@ -64,11 +64,11 @@ public final class ReportText {
                     "sessions: " + count(sessions) + shed(nts)
                             + expiry("; the certificate", nts.certificateExpiry(), status));
         }
-        table.row("Clients", "about " + count(status.traffic().distinctClients()) + " in the last hour or two")
-                .row(
-                        "Server",
-                        "gnomon " + status.server().version() + ", up "
-                                + duration((double) Math.max(1, status.server().uptimeSeconds())));
+        ClientsText.addMix(table, status.traffic());
+        table.row(
+                "Server",
+                "gnomon " + status.server().version() + ", up "
+                        + duration((double) Math.max(1, status.server().uptimeSeconds())));
         if (!status.smearingSources().isEmpty()) {
             table.row(
                     "Smearing",
@@ -245,24 +245,6 @@ public final class ReportText {
     }
 
     public static String clients(ClientsReport report) {
-        Table table = new Table("<>>>");
-        if (!report.clients().isEmpty()) {
-            table.row("CLIENT", "PER S", "REQUESTS", "LIMITED");
-            for (ClientsReport.Client client : report.clients()) {
-                table.row(
-                        client.address() == null ? "(hidden)" : client.address(),
-                        rate(client.requestsPerSecond()),
-                        count(client.requests()),
-                        count(client.limited()));
-            }
-            table.note("").note("These are estimates for the last minute or two.");
-        } else {
-            table.note("None to list from the last minute or two.");
-        }
-        table.note("Distinct clients in the last hour or two: about " + count(report.distinctClients()) + ".");
-        if (report.withheld() != null) {
-            table.note("Addresses are hidden: " + report.withheld() + ".");
-        }
-        return table.toString();
+        return ClientsText.heaviest(report, false);
     }
 }

@@ -86,8 +86,8 @@ class ReportTextTest {
 
         assertThat(ReportText.clients(report))
                 .startsWith("""
-                CLIENT    PER S  REQUESTS  LIMITED
-                (hidden)    900    54,000   53,600
+                CLIENT    PER S  REQUESTS  LIMITED  DENIED  JUNK
+                (hidden)    900    54,000   53,600       0     0
                 """)
                 .contains("about 1,200", "Addresses are hidden: set this.");
     }

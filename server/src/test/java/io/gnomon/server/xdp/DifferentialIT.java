@@ -9,6 +9,7 @@ import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.clock.LeapSecond;
 import io.gnomon.core.clock.Lineage;
 import io.gnomon.core.clock.Timeline;
+import io.gnomon.core.limit.TokenBuckets;
 import io.gnomon.core.serve.AccessRules;
 import io.gnomon.core.serve.ClientPolicy;
 import io.gnomon.core.serve.ListenerRules;
@@ -151,7 +152,7 @@ class DifferentialIT {
                     new RateLimit(trial != 1, NANOS_PER_SECOND / 4, 1 + random.nextInt(4), around(clients, 2), true);
             try (Twins twins = twins(new ClientPolicy(access, limit))) {
                 for (int count = 0;
-                        count < 400 && limited(twins.plain.service.clients(twins.nowLocalNanos)) < 15;
+                        count < 400 && refused(twins.plain.service.clients(twins.nowLocalNanos), kissCode != 0) < 15;
                         count++) {
                     twins.nowLocalNanos += random.nextLong(60 * NANOS_PER_MILLI);
                     // An expired record sends the request to the workers.
@@ -168,6 +169,34 @@ class DifferentialIT {
             }
         }
         assertThat(actions.values()).hasSize(3).allMatch(count -> count > 300);
+    }
+
+    @Test
+    void appliesOneLimitForEachNetworkToBothPaths() throws IOException {
+        AccessRules access = OPEN.blocking(List.of(Network.parse("198.51.100.0/26")));
+        RateLimit limit = new RateLimit(
+                true,
+                NANOS_PER_MILLI,
+                1000,
+                networks("198.51.101.0/25"),
+                true,
+                new TokenBuckets.Rate(NANOS_PER_SECOND / 20, 10));
+        try (Twins twins = twins(new ClientPolicy(access, limit))) {
+            for (int count = 0; count < 6000; count++) {
+                twins.nowLocalNanos += random.nextLong(5 * NANOS_PER_MILLI);
+                twins.writeRecord(random.nextInt(4) == 0 ? NANOS_PER_SECOND : 0, 0, 0);
+                IpAddress client = random.nextBoolean()
+                        ? new IpAddress(0, address("198.51.100.0").low() + random.nextInt(1024))
+                        : new IpAddress(address("2001:db8:2::").high() + random.nextInt(2 << 16), random.nextLong());
+                compare(twins, request(client, PLAIN).bytes());
+            }
+            twins.assertSameCounts();
+            assertThat(twins.withProgram.service.networks(twins.nowLocalNanos))
+                    .hasSize(6)
+                    .allMatch(network -> network.limited() > 0)
+                    .containsExactlyInAnyOrderElementsOf(twins.plain.service.networks(twins.nowLocalNanos));
+        }
+        assertThat(actions.values()).hasSize(3).allMatch(count -> count > 1000);
     }
 
     @Test
@@ -401,8 +430,11 @@ class DifferentialIT {
                 .toList());
     }
 
-    private static long limited(List<ClientStatus> clients) {
-        return clients.stream().mapToLong(ClientStatus::limited).sum();
+    /** At least as many as were over their own limit. */
+    private static long refused(List<ClientStatus> clients, boolean limitsTheDenied) {
+        return clients.stream()
+                .mapToLong(client -> client.limited() + (limitsTheDenied ? client.denied() : 0))
+                .sum();
     }
 
     private static NetworkSet networks(String... networks) {
