@@ -83,6 +83,10 @@ record Yardstick(
 
     /** From a start to the first checked reply: a burst or two, or else eight polls and one for each loss. */
     double startSeconds(int losses) {
+        if (policy.fallback().localStratum() > 0 && policy.steps().thresholdSeconds() > policy.maxDistanceSeconds()) {
+            // The host's clock is served at once, and the settings then ask for its error to be slewed away.
+            return recoverySeconds();
+        }
         return isPlain && losses == 0 ? 20 : 20 + (Testimony.EIGHT + losses) * shortestPollSeconds;
     }
 }

@@ -39,7 +39,8 @@ public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
         int lowest = uncontradicted.stream().mapToInt(Evidence::stratum).min().orElse(0);
         int highest = Math.max(ownStratum - 1, lowest);
         List<Evidence> below = filter(uncontradicted, each -> each.stratum() <= highest);
-        Majority best = below.size() == uncontradicted.size() ? all : Majority.of(below, 0);
+        Majority best = Majority.of(below, 0);
+        best = below.size() == uncontradicted.size() || intervalOf(best, rate, now) == null ? all : best;
         for (Evidence each : evidence) {
             Evidence trusted = switch (each.standing()) {
                 case VOTER -> null;

@@ -1,6 +1,7 @@
 package io.gnomon.core.sync;
 
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
+import static io.gnomon.core.Units.secondsToNanos;
 
 import io.gnomon.core.clock.LeapSecond;
 import io.gnomon.core.discipline.Interval;
@@ -28,7 +29,7 @@ final class SampleIntake {
      * @param held where the proof puts the truth at the instant of the sample
      */
     @Nullable
-    BoundedSample convert(SourceState source, Sample sample, @Nullable Interval held, double frequency) {
+    BoundedSample convert(SourceState source, Sample sample, @Nullable Interval held, double frequency, Policy policy) {
         long localNanos = sample.localNanos();
         long utcNanos = sample.timeNanos() + source.options().offsetNanos();
         if (source.role() == SourceRole.PULSE) {
@@ -37,7 +38,12 @@ final class SampleIntake {
             return pulse;
         }
         LeapSecond near = leaps.withinADayOf(utcNanos);
-        if (LeapSchedule.isAmbiguous(near, utcNanos)) {
+        // The source's midnight and this clock's may each be max-distance from the true one. A sample from between a
+        // leap second that is not known and the doubt that it raises would pass for a rate.
+        long guardNanos = secondsToNanos(2 + 2 * policy.maxDistanceSeconds());
+        long midnightNanos = LeapWatch.endOfDay(utcNanos - guardNanos);
+        if (LeapSchedule.isAmbiguous(near, utcNanos)
+                || (midnightNanos - utcNanos <= guardNanos && leaps.isOpen(midnightNanos))) {
             return null;
         }
         Measurement measurement = measurement(sample, leaps.continuousNanos(utcNanos) - localNanos);

@@ -106,7 +106,7 @@ final class SystemProcess {
     boolean accept(SourceState source, Sample sample, long now) {
         Oscillator oscillator = oscillator();
         Interval held = prover.proof().at(sample.localNanos());
-        BoundedSample bounded = intake.convert(source, sample, held, oscillator.frequency());
+        BoundedSample bounded = intake.convert(source, sample, held, oscillator.frequency(), policy);
         if (bounded == null) {
             // A pulse's earlier samples would otherwise speak for it when it has a second again.
             boolean isLost = source.lacksSecond && source.recent.size() > 0;
@@ -173,9 +173,10 @@ final class SystemProcess {
         Truechimers majority = selection.select(prover.proof(), served, discipline, policy, now);
         int ownStratum = isChecked ? served.lineage().stratum() : Header.UNSYNCHRONISED_STRATUM;
         hasNewEvidence = hasNewEvidence && !selection.submit(prover, ownStratum, now);
+        restartDisciplineIfLost(
+                majority != null ? majority.members() : Roll.of(sources).voters(), now);
         Restraint restraint;
         if (majority != null) {
-            restartDisciplineIfLost(majority, now);
             orphans.leave(now);
             followed = majority;
             restraint = confirmations == 0 ? Restraint.NONE : isConfirmed() ? Restraint.GUARDED : Restraint.PATIENT;
@@ -216,9 +217,11 @@ final class SystemProcess {
     }
 
     /** A discipline looks only 500 ppm from where it started, and learns nothing during a dispute. */
-    private void restartDisciplineIfLost(Truechimers majority, long now) {
+    private void restartDisciplineIfLost(List<SourceState> witnesses, long now) {
         Oscillator estimate = discipline.oscillator();
-        Rate own = SourceState.sharpest(majority.members()).recent.ownRate();
+        Rate own = witnesses.isEmpty()
+                ? Rate.ANY
+                : SourceState.sharpest(witnesses).recent.ownRate();
         Oscillator better = new Oscillator(own.middle(), own.width() / 2 + Oscillator.TOLERANCE);
         boolean isRuledOut = own.nearest(estimate.frequency()) > Oscillator.TOLERANCE
                 && prover.proof().rate().nearest(estimate.frequency()) > 0

@@ -213,6 +213,21 @@ class ProofTest {
     }
 
     @Test
+    void aMajorityReplacesTheBoundEvenIfItsLowestStratumCannotAgree() {
+        Proof old = vote(Proof.none(15e-6, null), 0, said(0, 0.001, 5, 1, Standing.VOTER));
+        Evidence vague = said(0.102, 0.01, 5, 2, Standing.VOTER);
+        Proof proof = vote(
+                old,
+                0,
+                said(0.1, 0.001, 5, 1, Standing.VOTER),
+                said(0.105, 0.001, 5, 1, Standing.VOTER),
+                vague,
+                vague,
+                vague);
+        assertThat(proof.at(5 * NANOS_PER_SECOND)).isEqualTo(vague.interval());
+    }
+
+    @Test
     void aLowerStabilityIsNotAppliedToWhatWentBefore() {
         Proof proof = Proof.none(100e-6, null);
         for (int second = 60; second <= 18_000; second += 60) {

@@ -51,6 +51,18 @@ class LeapVoteTest {
         assertThat(rig.boundSeconds()).isBetween(1.0, 1.1);
     }
 
+    @ParameterizedTest
+    @ValueSource(doubles = {-0.4, 0.9})
+    void aTiedLeapSecondIsNotTakenForARateByAClockWhoseMidnightIsOff(double errorSeconds) {
+        Rig late = new Rig(Policy.DEFAULT, Memory.NONE, "2027-06-30T23:59:00.25Z", 0);
+        late.leap = JUNE;
+        List<Rig.Source> servers = late.servers(0, 0.001, 0.001);
+        servers.getLast().announces = false;
+        servers.forEach(server -> server.wrongBy(errorSeconds).boundSeconds = Math.abs(errorSeconds) + 0.01);
+        late.run(600);
+        late.assertSynchronisedWithin(Math.abs(errorSeconds) + 0.01);
+    }
+
     @Test
     void anAnnouncementInTheLastMinutesIsHeard() {
         rig.leap = JUNE;

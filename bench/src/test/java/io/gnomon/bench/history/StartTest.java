@@ -1,0 +1,25 @@
+package io.gnomon.bench.history;
+
+import static io.gnomon.bench.history.Script.HOUR;
+import static io.gnomon.bench.history.Script.INTERNET;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.gnomon.core.sync.DisciplineKind;
+import io.gnomon.core.sync.Policy;
+import io.gnomon.core.upstream.SourceSpec;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class StartTest {
+    @ParameterizedTest
+    @EnumSource
+    void aCounterThatIsSevenPercentOffIsFollowedWithoutABurst(DisciplineKind kind) {
+        Script script = new Script(1);
+        NtpServer server = script.server(INTERNET);
+        Node node = script.world.addNode(0.07, 0.5e-6);
+        script.world.network.wire(node, server, INTERNET);
+        script.start(node, Policy.DEFAULT.with(kind), Script.listed(server).without(SourceSpec.Option.BURST));
+        script.run(HOUR);
+        assertThat(script.figures(node).secondsUntilRight()).isLessThan(8 * 64);
+    }
+}
