@@ -51,16 +51,20 @@ class LeapVoteTest {
         assertThat(rig.boundSeconds()).isBetween(1.0, 1.1);
     }
 
-    @ParameterizedTest
-    @ValueSource(doubles = {-0.4, 0.9})
-    void aTiedLeapSecondIsNotTakenForARateByAClockWhoseMidnightIsOff(double errorSeconds) {
-        Rig late = new Rig(Policy.DEFAULT, Memory.NONE, "2027-06-30T23:59:00.25Z", 0);
-        late.leap = JUNE;
-        List<Rig.Source> servers = late.servers(0, 0.001, 0.001);
-        servers.getLast().announces = false;
-        servers.forEach(server -> server.wrongBy(errorSeconds).boundSeconds = Math.abs(errorSeconds) + 0.01);
-        late.run(600);
-        late.assertSynchronisedWithin(Math.abs(errorSeconds) + 0.01);
+    /** The second between two samples that are 10 s apart would be a rate of 10%. */
+    @Test
+    void aLeapSecondThatComesBeforeTheClocksMidnightIsNotTakenForARate() {
+        Rig behind = new Rig(Policy.DEFAULT, Memory.NONE, "2027-06-30T23:59:49.25Z", -0.5);
+        behind.leap = JUNE;
+        Rig.Source server = behind.server(0.001, 6);
+        server.announces = false;
+        Rig.Source other = behind.server(0.001, 6);
+        behind.run(1);
+        server.untilSample = 10;
+        other.untilSample = 10;
+        behind.run(300);
+        behind.assertSynchronisedWithin(0.001);
+        assertThat(behind.status().steps()).isZero();
     }
 
     @Test

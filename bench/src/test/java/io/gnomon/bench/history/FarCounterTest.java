@@ -10,7 +10,7 @@ import io.gnomon.core.upstream.SourceSpec;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-class StartTest {
+class FarCounterTest {
     @ParameterizedTest
     @EnumSource
     void aCounterThatIsSevenPercentOffIsFollowedWithoutABurst(DisciplineKind kind) {
