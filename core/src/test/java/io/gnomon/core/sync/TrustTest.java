@@ -124,6 +124,16 @@ class TrustTest {
     }
 
     @Test
+    void aServerThatWillNextBeAskedAtItsLongestPollKeepsItsVote() {
+        Rig rig = new Rig();
+        Rig.Source server = rig.server(0.02, USUAL);
+        rig.run(20);
+        server.untilSample = 1024;
+        rig.runBlind(1000);
+        assertThat(server.verdict()).isEqualTo(Verdict.SELECTED);
+    }
+
+    @Test
     void aServerThatIsListedTwiceHasOneVote() {
         Rig rig = new Rig();
         Rig.Source plain = rig.server(0.001, 6).wrongBy(2);
