@@ -51,6 +51,22 @@ class LeapVoteTest {
         assertThat(rig.boundSeconds()).isBetween(1.0, 1.1);
     }
 
+    /** The second between two samples that are 10 s apart would be a rate of 10%. */
+    @Test
+    void aLeapSecondThatComesBeforeTheClocksMidnightIsNotTakenForARate() {
+        Rig behind = new Rig(Policy.DEFAULT, Memory.NONE, "2027-06-30T23:59:49.25Z", -0.5);
+        behind.leap = JUNE;
+        Rig.Source server = behind.server(0.001, 6);
+        server.announces = false;
+        Rig.Source other = behind.server(0.001, 6);
+        behind.run(1);
+        server.untilSample = 10;
+        other.untilSample = 10;
+        behind.run(300);
+        behind.assertSynchronisedWithin(0.001);
+        assertThat(behind.status().steps()).isZero();
+    }
+
     @Test
     void anAnnouncementInTheLastMinutesIsHeard() {
         rig.leap = JUNE;
