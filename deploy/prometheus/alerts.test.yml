@@ -275,8 +275,18 @@ tests:
   - name: GnomonCertificateExpiring
     interval: 1m
     input_series:
+      # Of 90 days, with 14 left after five minutes; and with 15 left.
+      - {series: 'gnomon_nts_certificate_start_timestamp_seconds{instance="a"}', values: -6566100x10}
       - {series: 'gnomon_nts_certificate_expiry_timestamp_seconds{instance="a"}', values: 1209900x10}
+      - {series: 'gnomon_nts_certificate_start_timestamp_seconds{instance="b"}', values: -6480000x10}
       - {series: 'gnomon_nts_certificate_expiry_timestamp_seconds{instance="b"}', values: 1296000x10}
+      # Of six days: fresh; and with one left after five minutes.
+      - {series: 'gnomon_nts_certificate_start_timestamp_seconds{instance="c"}', values: 0x10}
+      - {series: 'gnomon_nts_certificate_expiry_timestamp_seconds{instance="c"}', values: 518400x10}
+      - {series: 'gnomon_nts_certificate_start_timestamp_seconds{instance="d"}', values: -431700x10}
+      - {series: 'gnomon_nts_certificate_expiry_timestamp_seconds{instance="d"}', values: 86700x10}
+      # An older release does not give the start.
+      - {series: 'gnomon_nts_certificate_expiry_timestamp_seconds{instance="e"}', values: 1209900x10}
     alert_rule_test:
       - {eval_time: 4m, alertname: GnomonCertificateExpiring, exp_alerts: []}
       - eval_time: 6m
@@ -284,7 +294,15 @@ tests:
         exp_alerts:
           - exp_labels: {instance: a, severity: warning}
             exp_annotations:
-              summary: The NTS certificate of a has less than 14 days left
+              summary: The NTS certificate of a is overdue for renewal
+              description: Once it expires, new NTS clients get no time. Renew it.
+          - exp_labels: {instance: d, severity: warning}
+            exp_annotations:
+              summary: The NTS certificate of d is overdue for renewal
+              description: Once it expires, new NTS clients get no time. Renew it.
+          - exp_labels: {instance: e, severity: warning}
+            exp_annotations:
+              summary: The NTS certificate of e is overdue for renewal
               description: Once it expires, new NTS clients get no time. Renew it.
 
   - name: GnomonLeapFileExpiring

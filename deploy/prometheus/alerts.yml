@@ -140,10 +140,14 @@ groups:
           description: They arrive faster than they are finished. Raise nts.max-connections or nts.threads, or add a server.
 
       - alert: GnomonCertificateExpiring
-        expr: gnomon_nts_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+        # Renewal is due with a third of the lifetime left, so a sixth means that it has failed.
+        expr: >-
+          gnomon_nts_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+          unless gnomon_nts_certificate_expiry_timestamp_seconds - time()
+          > (gnomon_nts_certificate_expiry_timestamp_seconds - gnomon_nts_certificate_start_timestamp_seconds) / 6
         labels: {severity: warning}
         annotations:
-          summary: "The NTS certificate of {{ $labels.instance }} has less than 14 days left"
+          summary: "The NTS certificate of {{ $labels.instance }} is overdue for renewal"
           description: Once it expires, new NTS clients get no time. Renew it.
 
       - alert: GnomonLeapFileExpiring

@@ -92,7 +92,18 @@ public final class Daemon implements AutoCloseable {
     /** Binds the ports. In a take-over they are shared with, or waited for from, the gnomon that has them. */
     public void serve(boolean isTakeOver) {
         listen(isTakeOver);
-        startMonitor(isTakeOver);
+        status.setWaiting(false);
+        if (monitor == null) {
+            startMonitor(isTakeOver);
+        }
+    }
+
+    /** Before a take-over: {@link #follow}, and the monitoring as soon as its address is free. */
+    @Internal
+    public void standBy() {
+        status.setWaiting(true);
+        follow();
+        startMonitor(true);
     }
 
     /** {@link #serve} and {@link #follow}, with the monitoring last, so that it never shows a server without its sources. */
@@ -129,6 +140,12 @@ public final class Daemon implements AutoCloseable {
     @Internal
     public StepResult step() {
         return control.call(clock::step);
+    }
+
+    /** As {@link Upstreams#retry}. */
+    @Internal
+    public List<String> retrySources() {
+        return control.call(upstreams::retry);
     }
 
     /** How many datagrams the listeners have read; far cheaper than their totals. */

@@ -33,6 +33,7 @@ final class LiveStatus implements StatusProvider {
     private final Credentials credentials;
     private final AuditLog audit;
     private final Supplier<Settings> settings;
+    private volatile boolean isWaiting;
 
     LiveStatus(
             ClockService clock,
@@ -97,6 +98,15 @@ final class LiveStatus implements StatusProvider {
     @Override
     public NtsStatus nts() {
         return credentials.status();
+    }
+
+    void setWaiting(boolean isWaiting) {
+        this.isWaiting = isWaiting;
+    }
+
+    @Override
+    public boolean isWaitingToTakeOver() {
+        return isWaiting;
     }
 
     @Override

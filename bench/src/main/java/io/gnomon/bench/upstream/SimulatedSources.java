@@ -99,6 +99,11 @@ public final class SimulatedSources implements AutoCloseable {
         return isClaimed;
     }
 
+    /** As {@code gnomon retry}. */
+    public List<String> retry() {
+        return sources.retry();
+    }
+
     public List<SourceStatus> status() {
         return sources.status();
     }

@@ -27,6 +27,9 @@ public interface Association {
      */
     default void pollNow() {}
 
+    /** Polls soon, and forgets the silence that has lengthened the interval. A reply on its way, or a kiss, still counts. */
+    default void retry() {}
+
     /** What an association that replaces this one should take over. */
     default Backoff backoff() {
         return Backoff.NONE;

@@ -71,6 +71,11 @@ public final class ClientAssociation implements Association {
     }
 
     @Override
+    public void retry() {
+        state.schedule().retry();
+    }
+
+    @Override
     public Backoff backoff() {
         return state.schedule().backoff();
     }

@@ -98,6 +98,11 @@ public final class PeerAssociation implements Association {
     }
 
     @Override
+    public void retry() {
+        state.schedule().retry();
+    }
+
+    @Override
     public Backoff backoff() {
         return state.schedule().backoff();
     }

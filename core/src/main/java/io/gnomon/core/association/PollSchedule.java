@@ -78,6 +78,12 @@ final class PollSchedule {
         }
     }
 
+    void retry() {
+        unansweredPolls = 0;
+        inheritedUnansweredPolls = 0;
+        pollNow();
+    }
+
     /** Whether {@link #pollNow} has yet to be followed by {@link #polled}. */
     boolean isUrgent() {
         return isUrgent;
@@ -102,6 +108,7 @@ final class PollSchedule {
     void slowDown(int askedPoll) {
         kissPoll = Math.max(poll(), Math.min(Math.max(poll() + 1, askedPoll), MAX_KISS_POLL));
         burstLeft = 0;
+        isUrgent = false;
         calmSamples = 0;
     }
 

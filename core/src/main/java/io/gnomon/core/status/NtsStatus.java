@@ -12,6 +12,12 @@ import org.jspecify.annotations.Nullable;
 public record NtsStatus(
         Map<String, Long> sessions,
         int openConnections,
-        @Nullable Instant certificateExpiry) {
+        @Nullable Instant certificateExpiry,
+        @Nullable Instant certificateStart) {
     public static final NtsStatus OFF = new NtsStatus(Map.of(), 0, null);
+
+    /** Without the start of the certificate. */
+    public NtsStatus(Map<String, Long> sessions, int openConnections, @Nullable Instant certificateExpiry) {
+        this(sessions, openConnections, certificateExpiry, null);
+    }
 }

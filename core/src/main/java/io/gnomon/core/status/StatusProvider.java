@@ -57,4 +57,9 @@ public interface StatusProvider {
     default List<Warning> warnings() {
         return List.of();
     }
+
+    /** Such a server answers no client yet, and so is not ready, whatever its time. */
+    default boolean isWaitingToTakeOver() {
+        return false;
+    }
 }

@@ -8,10 +8,16 @@ final class KeBackoff {
     private static final double WAIT_GROWTH = 1.5;
     private static final double LONGEST_WAIT_SECONDS = 1024;
 
+    /** For a pool that works, and is only short of servers. */
+    private static final double LONGEST_SPARE_WAIT_SECONDS = 6 * 3600;
+
+    private static final int MAX_HURRIED_ATTEMPTS = 4;
+
     private int unprovenAttempts;
     private long attemptLocalNanos;
     private boolean hasAttempted;
     private boolean hasLatestSucceeded;
+    private boolean isSpare;
 
     long dueLocalNanos() {
         return hasAttempted ? attemptLocalNanos + Units.secondsToNanos(waitSeconds()) : Long.MIN_VALUE;
@@ -19,7 +25,8 @@ final class KeBackoff {
 
     double waitSeconds() {
         return Math.min(
-                LONGEST_WAIT_SECONDS, FIRST_WAIT_SECONDS * Math.pow(WAIT_GROWTH, Math.max(0, unprovenAttempts - 1)));
+                isSpare ? LONGEST_SPARE_WAIT_SECONDS : LONGEST_WAIT_SECONDS,
+                FIRST_WAIT_SECONDS * Math.pow(WAIT_GROWTH, Math.max(0, unprovenAttempts - 1)));
     }
 
     int unprovenAttempts() {
@@ -29,8 +36,30 @@ final class KeBackoff {
     void attempted(long nowLocalNanos) {
         hasAttempted = true;
         hasLatestSucceeded = false;
+        isSpare = false;
         attemptLocalNanos = nowLocalNanos;
         unprovenAttempts++;
+    }
+
+    /** The first few untried servers are asked at once, since the failures were those of others. */
+    void serverChanged(boolean isUntried) {
+        isSpare = false;
+        hasAttempted &= !(isUntried && unprovenAttempts < MAX_HURRIED_ATTEMPTS);
+    }
+
+    /** The latest attempt sought a further member for a pool, and was given none. */
+    void foundNoOther() {
+        isSpare = true;
+    }
+
+    /** The pool has a failing member, so a further one is no longer spare. */
+    void needed() {
+        isSpare = false;
+    }
+
+    /** Goes back to the least wait that the RFC allows. */
+    void end() {
+        unprovenAttempts = 0;
     }
 
     /** The latest attempt never left this host, so it is no reason to wait longer. */

@@ -11,8 +11,11 @@ import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** A server, peer or pool: looks its name up, for ever, whenever a slot is vacant or its server is failing. */
 final class NamedSource implements SlotOwner {
@@ -35,6 +38,7 @@ final class NamedSource implements SlotOwner {
     private long waitNanos;
     private long lookedUpLocalNanos;
     private boolean isLookingUp;
+    private boolean isLookupWanted;
     private boolean isStopped;
 
     NamedSource(SourceSpec spec, SourceTable table, NameResolver resolver, Scheduler scheduler) {
@@ -53,8 +57,25 @@ final class NamedSource implements SlotOwner {
     }
 
     @Override
+    public DroppedAddresses dropped() {
+        return dropped;
+    }
+
+    @Override
+    public void retry() {
+        dropped.forgive(scheduler.nowLocalNanos());
+        slots.forEach(SourceSlot::retry);
+        waitNanos = FIRST_WAIT_NANOS;
+        isLookupWanted = true;
+        review();
+    }
+
+    @Override
     public void review() {
-        boolean isShort = false;
+        if (spec.isNtsPool()) {
+            shareKeyServer();
+        }
+        boolean isShort = isLookupWanted;
         for (SourceSlot slot : slots) {
             if (table.isSuperseded(slot)) {
                 slot.vacate(null);
@@ -75,36 +96,91 @@ final class NamedSource implements SlotOwner {
         return slot.address() == null || slot.health() != Health.SOUND;
     }
 
+    /**
+     * A key server may name another NTP server in each exchange (RFC 8915, section 4.1.7). So one that has served a slot
+     * is given to a slot without a server. One slot seeks at a time, so a key server with no more to give is seldom asked.
+     */
+    private void shareKeyServer() {
+        List<SourceSlot> served = slots.stream()
+                .filter(slot -> slot.running() != null && !table.isSuperseded(slot))
+                .filter(slot -> slot.isReferred() || slot.health() != Health.REFUSING)
+                .toList();
+        List<SourceSlot> unserved =
+                slots.stream().filter(slot -> slot.running() == null).toList();
+        if (unserved.stream().anyMatch(slot -> slot.isSpare() || membersFrom(slot.address()) > 0)) {
+            return;
+        }
+        for (SourceSlot slot : unserved) {
+            for (SourceSlot member : served) {
+                // A failing key server is given up only for one that is likely to fill the slot.
+                if (slot.address() == null || (slot.health() == Health.SILENT && hasChoosingKeyServer(member))) {
+                    assign(slot, requireNonNull(member.address()));
+                    return;
+                }
+            }
+        }
+    }
+
+    private long membersFrom(@Nullable InetSocketAddress keyServer) {
+        return slots.stream()
+                .filter(slot -> slot.running() != null && Objects.equals(slot.address(), keyServer))
+                .count();
+    }
+
+    /** Whether the member's key server has shown that it names servers other than itself. */
+    private boolean hasChoosingKeyServer(SourceSlot member) {
+        return member.isReferred() || (member.running() != null && membersFrom(member.address()) > 1);
+    }
+
     private void lookUp() {
+        boolean followsName = isLookupWanted && !spec.isGroup();
+        isLookupWanted = false;
         isLookingUp = true;
         waitNanos = Math.clamp(2 * waitNanos, FIRST_WAIT_NANOS, IDLE_WAIT_NANOS);
         lookedUpLocalNanos = scheduler.nowLocalNanos();
-        resolver.resolve(spec.target(), this::resolved, reason -> fill(List.of(), reason));
+        resolver.resolve(
+                spec.target(),
+                addresses -> resolved(addresses, followsName),
+                reason -> fill(List.of(), reason, NamedSource::wantsServer));
     }
 
-    private void resolved(List<InetSocketAddress> addresses) {
+    /** @param followsName a server is replaced, however sound, if its name no longer leads to it */
+    private void resolved(List<InetSocketAddress> addresses, boolean followsName) {
         List<InetSocketAddress> ofFamily = addresses.stream()
                 .filter(address -> spec.binding().canReach(address.getAddress()))
                 .toList();
+        // The sort is stable, so addresses that are alike stay in the system's order.
         List<InetSocketAddress> candidates = ofFamily.stream()
-                .filter(address -> !dropped.hasRefused(address))
-                .sorted(Comparator.comparingLong(dropped::localNanosOf))
+                .filter(address -> dropped.mayAsk(address, scheduler.nowLocalNanos()))
+                .sorted(Comparator.comparingLong(dropped::localNanosOf).thenComparing(this::isOfFailingFamily))
                 .toList();
         fill(
                 candidates,
                 ofFamily.isEmpty()
-                        ? "its name has no address of the same family as from; change or remove from"
-                        : "every address of its name has refused this client");
+                        ? "its name " + spec.binding().lack()
+                        : "every address of its name has refused this client",
+                slot -> wantsServer(slot) || (followsName && !addresses.contains(slot.address())));
+    }
+
+    /** A pool's name has new addresses each time, so without this a family that has no route would be tried for ever. */
+    private boolean isOfFailingFamily(InetSocketAddress candidate) {
+        AddressFamily family = AddressFamily.of(candidate.getAddress());
+        List<SourceSlot> alike = slots.stream()
+                .filter(slot -> slot.address() != null
+                        && AddressFamily.of(requireNonNull(slot.address()).getAddress()) == family)
+                .toList();
+        return alike.stream().noneMatch(SourceSlot::isReachable)
+                && alike.stream().anyMatch(slot -> slot.health() == Health.SILENT);
     }
 
     /** A failing server keeps its slot, and is still polled, unless there is another to try. */
-    private void fill(List<InetSocketAddress> candidates, String whyNone) {
+    private void fill(List<InetSocketAddress> candidates, String whyNone, Predicate<SourceSlot> isWanting) {
         isLookingUp = false;
         if (isStopped) {
             return;
         }
         List<SourceSlot> wanting = slots.stream()
-                .filter(NamedSource::wantsServer)
+                .filter(isWanting)
                 .sorted(Comparator.comparing(slot -> slot.address() != null))
                 .toList();
         Set<InetSocketAddress> taken =
@@ -118,12 +194,21 @@ final class NamedSource implements SlotOwner {
             waitNanos = FIRST_WAIT_NANOS;
         }
         for (SourceSlot slot : wanting) {
-            InetSocketAddress next = free.poll();
-            if (next != null) {
-                dropped.add(slot, scheduler.nowLocalNanos());
-                reachable.remove(slot);
-                slot.assign(next, dropped.healthOf(next));
+            Optional<SourceSlot> spare =
+                    slots.stream().filter(SourceSlot::isSpare).findFirst();
+            InetSocketAddress next = free.peek();
+            // A key server that works is not left for one that has just failed.
+            boolean keepsKeyServer = next != null
+                    && (slot.isSpare() || hasChoosingKeyServer(slot))
+                    && dropped.localNanosOf(next) > scheduler.nowLocalNanos() - IDLE_WAIT_NANOS;
+            if (next != null && !keepsKeyServer) {
+                assign(slot, free.remove());
                 table.claimed(next);
+            } else if (slot.running() != null && spare.isPresent()) {
+                // A member may be failing only for want of min-sources, so the next server found must add to the pool.
+                spare.get().seekOtherServer();
+            } else if (hasChoosingKeyServer(slot)) {
+                slot.seekOtherServer();
             } else if (staysEmpty && slot.equals(slots.getFirst())) {
                 slot.vacate(
                         candidates.isEmpty()
@@ -135,6 +220,12 @@ final class NamedSource implements SlotOwner {
             }
         }
         review();
+    }
+
+    private void assign(SourceSlot slot, InetSocketAddress server) {
+        dropped.add(slot, scheduler.nowLocalNanos());
+        reachable.remove(slot);
+        slot.assign(server, dropped.healthOf(server));
     }
 
     @Override

@@ -86,6 +86,19 @@ public final class NetworkSources implements PeerGate, AutoCloseable {
         owners().forEach(SlotOwner::review);
     }
 
+    /**
+     * Looks every name up again, and ends the waits that failures have caused. Kisses and the limit on requests to one
+     * server still hold. Returns a line for each source, for the operator.
+     */
+    public List<String> retry() {
+        List<String> outcomes = configured.values().stream()
+                .flatMap(NetworkSources::shownSlots)
+                .map(slot -> slot.name() + ": " + slot.retryOutcome())
+                .toList();
+        configured.values().forEach(SlotOwner::retry);
+        return outcomes;
+    }
+
     /** Whether any packet could be claimed. If not, the workers are spared from verifying them. */
     public boolean expectsListenerPackets() {
         return passivePeers.isOpen()
@@ -177,8 +190,9 @@ public final class NetworkSources implements PeerGate, AutoCloseable {
 
     /** Vacant slots are left out, but for one that stands for a source with no server at all. */
     private static Stream<SourceSlot> shownSlots(SlotOwner owner) {
-        List<SourceSlot> taken =
-                owner.slots().stream().filter(slot -> slot.address() != null).toList();
+        List<SourceSlot> taken = owner.slots().stream()
+                .filter(slot -> slot.address() != null && !slot.isSpare())
+                .toList();
         return taken.isEmpty() ? owner.slots().stream().limit(1) : taken.stream();
     }
 

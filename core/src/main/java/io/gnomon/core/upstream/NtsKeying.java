@@ -31,6 +31,7 @@ final class NtsKeying implements SlotAuthentication, AssociationAuthenticator {
     private @Nullable Attempt attempt;
     private @Nullable Problem problem;
     private long nakDeadlineLocalNanos = Alarm.NEVER;
+    private boolean wantsOtherServer;
 
     private record KeServer(InetSocketAddress address, Connector connector, Runnable onResult) {}
 
@@ -42,8 +43,20 @@ final class NtsKeying implements SlotAuthentication, AssociationAuthenticator {
     }
 
     @Override
-    public void begin(InetSocketAddress server, Connector connector, Runnable onResult) {
+    public void begin(InetSocketAddress server, boolean isUntried, Connector connector, Runnable onResult) {
         keServer = new KeServer(server, connector, onResult);
+        backoff.serverChanged(isUntried);
+    }
+
+    @Override
+    public void renewEarly() {
+        wantsOtherServer = attempt == null;
+        backoff.needed();
+    }
+
+    @Override
+    public void endBackoff() {
+        backoff.end();
     }
 
     /** Why the latest attempt failed, or why replies are refused. */
@@ -59,6 +72,7 @@ final class NtsKeying implements SlotAuthentication, AssociationAuthenticator {
         session = null;
         attempt = null;
         problem = null;
+        wantsOtherServer = false;
     }
 
     @Override
@@ -67,11 +81,12 @@ final class NtsKeying implements SlotAuthentication, AssociationAuthenticator {
             return Alarm.NEVER;
         }
         long now = scheduler.nowLocalNanos();
-        long due = Math.max(isReady() ? nakDeadlineLocalNanos : now, backoff.dueLocalNanos());
+        long due = Math.max(isReady() && !wantsOtherServer ? nakDeadlineLocalNanos : now, backoff.dueLocalNanos());
         if (now < due) {
             return due;
         }
         backoff.attempted(now);
+        wantsOtherServer = false;
         Attempt started = new Attempt(keServer);
         attempt = started;
         keys.runNtsKe(spec, keServer.address(), started::locate, started::failed);
@@ -102,15 +117,19 @@ final class NtsKeying implements SlotAuthentication, AssociationAuthenticator {
                     .filter(address -> spec.binding().canReach(address.getAddress()))
                     .toList();
             if (usable.isEmpty()) {
-                fail("NTS-KE named an NTP server that has no address of the same family as from");
+                fail("NTS-KE named an NTP server that " + spec.binding().lack());
             } else if (equals(attempt)) {
                 attempt = null;
-                nakDeadlineLocalNanos = Alarm.NEVER;
-                backoff.succeeded();
                 // Keys that came to nothing are followed by the name's next address.
                 int index = Math.floorMod(backoff.unprovenAttempts() - 1, usable.size());
                 problem = server.connector().connect(usable.get(index), NtsKeying.this);
-                session = problem == null ? grant.session() : null;
+                if (problem == null) {
+                    session = grant.session();
+                    nakDeadlineLocalNanos = Alarm.NEVER;
+                    backoff.succeeded();
+                } else if (session == null && problem.equals(Problem.NO_OTHER_SERVER)) {
+                    backoff.foundNoOther();
+                }
                 server.onResult().run();
             }
         }

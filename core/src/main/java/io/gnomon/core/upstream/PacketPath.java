@@ -42,7 +42,9 @@ final class PacketPath {
             return;
         }
         receiver.departed(scheduler.nowLocalNanos());
-        if (returnPath == null || !spec.binding().equals(LocalBinding.ANY)) {
+        if (returnPath == null
+                || spec.binding().from() != null
+                || spec.binding().interfaceName() != null) {
             listeners.sendToPeer(packet, remote, spec.binding());
         } else {
             returnPath.send(packet);

@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
  * @param cause equal for two problems that differ only in a figure, so that the log has one line for both
  */
 record Problem(Object cause, String text) {
+    static final Problem NO_OTHER_SERVER = of(
+            "NTS-KE names only servers that are sources already or have sent a kiss, so the pool is short of its count;"
+                    + " gnomon keeps asking. Add other sources, or lower count");
 
     static Problem of(String text) {
         return new Problem(text, text);

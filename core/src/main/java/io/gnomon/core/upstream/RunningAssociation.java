@@ -143,6 +143,22 @@ final class RunningAssociation implements RequestSocket.Receiver {
         return association.fault() == Fault.DENY_KISS;
     }
 
+    /** Whether RATE kisses hold its polls apart. */
+    boolean isSlowed() {
+        return association.backoff().kissPoll() > minPoll();
+    }
+
+    /** The earliest time at which the server's kisses allow another request. */
+    long kissEndsLocalNanos() {
+        if (isRefused()) {
+            return Alarm.NEVER;
+        }
+        return isSlowed() && hasSent()
+                ? polledLocalNanos
+                        + Units.log2SecondsToNanos(association.backoff().kissPoll())
+                : Long.MIN_VALUE;
+    }
+
     @Nullable
     Problem problem() {
         if (isOwnAddress) {
@@ -173,6 +189,15 @@ final class RunningAssociation implements RequestSocket.Receiver {
         notBeforeLocalNanos = Long.MIN_VALUE;
         isAwaitingPacket = false;
         alarm.set(scheduler.nowLocalNanos());
+    }
+
+    /** Undoes the slowing that silence has caused, and asks at once, unless a kiss forbids that. */
+    void retry() {
+        if (!isRefused() && !isSlowed()) {
+            association.retry();
+            notBeforeLocalNanos = Long.MIN_VALUE;
+            alarm.set(scheduler.nowLocalNanos());
+        }
     }
 
     private void pollIfDue() {

@@ -16,20 +16,27 @@ interface SlotAuthentication {
 
     /** For plain NTP or a symmetric key, which need no exchange beforehand. */
     static SlotAuthentication fixed(@Nullable AssociationAuthenticator authenticator) {
-        return (server, connector, _) -> connector.connect(server, authenticator);
+        return (server, _, connector, _) -> connector.connect(server, authenticator);
     }
 
     /**
      * Calls the connector whenever keys for this server are ready, which may be at once.
      *
+     * @param isUntried the source has not given this server up before
      * @param onResult runs after each exchange for keys, whatever its result
      */
-    void begin(InetSocketAddress server, Connector connector, Runnable onResult);
+    void begin(InetSocketAddress server, boolean isUntried, Connector connector, Runnable onResult);
 
     /** Starts an exchange for keys if one is needed and due. Returns when to call again if nothing changes. */
     default long renewIfDue() {
         return Alarm.NEVER;
     }
+
+    /** Makes an exchange needed though the keys are good, since it may name another server. */
+    default void renewEarly() {}
+
+    /** Undoes the slowing that failed exchanges have caused. */
+    default void endBackoff() {}
 
     default @Nullable Problem problem() {
         return null;

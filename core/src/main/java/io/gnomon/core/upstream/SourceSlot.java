@@ -21,6 +21,9 @@ final class SourceSlot {
     /** How long a problem must last before the timekeeper stops waiting for the first samples. */
     private static final long AWAITED_NANOS = 10 * Units.NANOS_PER_SECOND;
 
+    /** Runs of NTS-KE in a row that find a pool no further server before the log says so. A few are mere chance. */
+    private static final int QUIET_REPEATS = 4;
+
     /** Whether the slot's server is worth keeping, and if not, why. */
     enum Health {
         SOUND,
@@ -37,14 +40,15 @@ final class SourceSlot {
     private final AssociationDispatcher dispatcher;
     private final SlotAuthentication authentication;
     private final Consumer<SourceEvent> events;
-    private final ReplacementBackoff backoff = new ReplacementBackoff();
     private final ProblemLog problemLog;
     private final Alarm alarm;
 
+    private ReplacementBackoff backoff = new ReplacementBackoff();
     private SourceFeed feed;
     private boolean isAwaited;
     private @Nullable InetSocketAddress address;
     private @Nullable RunningAssociation running;
+    private int fruitlessExchanges;
     private int lastUsablePoll;
     private int lastUnrejectedPoll;
     private boolean isVacated;
@@ -104,6 +108,19 @@ final class SourceSlot {
         return running;
     }
 
+    /** Whether it is a pool's member that NTS-KE has sent to another host. */
+    boolean isReferred() {
+        return spec.isNtsPool()
+                && running != null
+                && address != null
+                && !running.remote().getAddress().equals(address.getAddress());
+    }
+
+    /** Whether it is as good as vacant, since NTS-KE has named only servers that the pool cannot add. */
+    boolean isSpare() {
+        return running == null && fruitlessExchanges > 0;
+    }
+
     SourceEstimate estimate() {
         return feed.estimate(scheduler.nowLocalNanos());
     }
@@ -139,7 +156,7 @@ final class SourceSlot {
         if (outgoing != null) {
             String message = "Source " + name + ": replacing " + ServerName.of(outgoing) + " with " + shown;
             events.accept(start.isRetry() && before != null ? SourceEvent.debug(message) : SourceEvent.info(message));
-        } else if (!ServerName.of(server).equals(spec.target())) {
+        } else if (!ServerName.of(server).equals(spec.target()) && !spec.isNtsPool()) {
             events.accept(SourceEvent.info("Source " + name + " is " + shown));
         }
         address = server;
@@ -151,7 +168,10 @@ final class SourceSlot {
             stopAwaiting();
         }
         authentication.begin(
-                server, (ntpServer, authenticator) -> connect(ntpServer, authenticator, start), this::onEvent);
+                server,
+                lastHealth == Health.SOUND,
+                (ntpServer, authenticator) -> connect(ntpServer, authenticator, start),
+                this::onEvent);
         review();
     }
 
@@ -167,13 +187,47 @@ final class SourceSlot {
         review();
     }
 
+    /** Has NTS-KE name another server, as soon as its pace allows. The present one is kept until then. */
+    void seekOtherServer() {
+        authentication.renewEarly();
+        review();
+    }
+
+    /** Ends the waits that failures have caused. A server that gives time is left to its polls. */
+    void retry() {
+        backoff = new ReplacementBackoff();
+        authentication.endBackoff();
+        if (running != null && (!isReachable() || running.association().misses() > 0)) {
+            running.retry();
+        }
+        alarm.set(scheduler.nowLocalNanos());
+    }
+
+    /** What {@link #retry} means for this slot, for the operator. */
+    String retryOutcome() {
+        if (running != null && running.isRefused()) {
+            return "its server has refused this client, and is not asked again";
+        }
+        if (running != null && running.isSlowed()) {
+            return "its server has asked for fewer requests, and is not asked early";
+        }
+        return isReachable() && running != null && running.association().misses() == 0
+                ? "answers already"
+                : "is tried now";
+    }
+
     private void clear() {
+        endAssociation();
+        authentication.end();
+        fruitlessExchanges = 0;
+    }
+
+    private void endAssociation() {
         if (running != null) {
             backoff.ended(running, health(), lastUsablePoll > REJECTED_POLLS, scheduler.nowLocalNanos());
             dispatcher.stop(running);
             running = null;
         }
-        authentication.end();
     }
 
     /** NTS-KE may name an NTP server at another address, and a different one each time. */
@@ -182,20 +236,47 @@ final class SourceSlot {
         if (running != null && running.remote().equals(server)) {
             return null;
         }
-        if (spec.has(SourceSpec.Option.NTS) && dispatcher.isFollowedWithNts(server)) {
-            return Problem.of(
-                    "NTS-KE named " + ServerName.of(server) + ", which is already a source; remove one of the two");
+        Problem objection = spec.has(SourceSpec.Option.NTS) ? objectionToNamed(server) : null;
+        if (objection != null) {
+            fruitlessExchanges += spec.isNtsPool() ? 1 : 0;
+            return objection;
         }
+        String shown = ServerName.of(server).toString();
+        Start begun = start;
         if (running != null) {
-            dispatcher.stop(running);
+            owner.dropped().add(this, scheduler.nowLocalNanos());
+            endAssociation();
+            begun = backoff.start(owner.dropped().healthOf(server));
+            renewFeed(shown);
+            if (begun.isRetry()) {
+                stopAwaiting();
+            }
+        } else if (!server.equals(address)) {
+            renewFeed(shown);
         }
-        if (running != null || !server.equals(address)) {
-            renewFeed(ServerName.of(server).toString());
+        if (spec.isNtsPool()) {
+            String message = "Source " + name + " is " + shown;
+            events.accept(begun.isRetry() ? SourceEvent.debug(message) : SourceEvent.info(message));
         }
+        fruitlessExchanges = 0;
         lastUsablePoll = 0;
         lastUnrejectedPoll = 0;
-        running = dispatcher.start(spec, server, feed, authenticator, start, this::onEvent);
+        running = dispatcher.start(spec, server, feed, authenticator, begun, this::onEvent);
         return null;
+    }
+
+    /** Why the server that NTS-KE has named may not be asked; null if it may. */
+    private @Nullable Problem objectionToNamed(InetSocketAddress server) {
+        boolean isTaken = dispatcher.isFollowedWithNts(server);
+        if (!isTaken && owner.dropped().mayAsk(server, scheduler.nowLocalNanos())) {
+            return null;
+        }
+        return spec.isNtsPool()
+                ? Problem.NO_OTHER_SERVER
+                : Problem.of("NTS-KE named " + ServerName.of(server)
+                        + (isTaken
+                                ? ", which is already a source; remove one of the two"
+                                : ", which has refused or limited this client; ask its operator"));
     }
 
     /** The new one first, so that the timekeeper never finds itself without a source. */
@@ -240,7 +321,7 @@ final class SourceSlot {
     /** Does what the slot's state calls for, and sets the alarm for the next change that time alone would bring. */
     private void review() {
         long now = scheduler.nowLocalNanos();
-        long due = running != null && running.isRefused() ? Alarm.NEVER : authentication.renewIfDue();
+        long due = running != null && running.isRefused() && !isReferred() ? Alarm.NEVER : authentication.renewIfDue();
         if (running != null) {
             // An orphan that is named is a fellow member, but a pool may have a server with real time to give.
             if (!feed.isRejected() && !(spec.kind() == SourceSpec.Kind.POOL && feed.isOrphan())) {
@@ -253,10 +334,11 @@ final class SourceSlot {
             }
             due = running.silentLocalNanos() > now ? Math.min(due, running.silentLocalNanos()) : due;
         }
-        due = Math.min(due, problemLog.update(problem(), isReachable(), now));
+        boolean isQuiet = isSpare() && fruitlessExchanges < QUIET_REPEATS;
+        due = Math.min(due, problemLog.update(isQuiet ? null : problem(), isReachable(), now));
         if (isAwaited && !isReachable()) {
             long hopelessLocalNanos = problemLog.lastedLocalNanos(AWAITED_NANOS);
-            if (now >= hopelessLocalNanos || isVacated || (running != null && running.isRefused())) {
+            if (now >= hopelessLocalNanos || isVacated || isSpare() || (running != null && running.isRefused())) {
                 stopAwaiting();
             } else {
                 due = Math.min(due, hopelessLocalNanos);

@@ -97,7 +97,19 @@ public record SourceSpec(
 
     /** Whether the two would give one server two votes. */
     public boolean duplicates(SourceSpec other) {
-        return isAskedLike(other) && target.equals(other.target) && Objects.equals(search, other.search);
+        return isAskedLike(other)
+                && target.equals(other.target)
+                && Objects.equals(search, other.search)
+                && !(kind == Kind.POOL && isOfOtherFamily(other));
+    }
+
+    private boolean isOfOtherFamily(SourceSpec other) {
+        return binding.family() != null && other.binding.family() != null && binding.family() != other.binding.family();
+    }
+
+    /** Whether one address of the name can yield several servers, by naming one in each run of NTS-KE. */
+    boolean isNtsPool() {
+        return kind == Kind.POOL && has(Option.NTS);
     }
 
     /** Whether it takes any servers that it finds, rather than the one that the operator named. */

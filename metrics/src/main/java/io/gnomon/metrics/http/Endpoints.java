@@ -81,6 +81,9 @@ final class Endpoints {
 
     private Reply readiness() {
         ClockState state = provider.now().state();
+        if (provider.isWaitingToTakeOver()) {
+            return Reply.text(SERVICE_UNAVAILABLE, Json.word(state) + ": waiting to take over");
+        }
         return Reply.text(
                 state.isFitToUse() ? OK : SERVICE_UNAVAILABLE,
                 Json.word(state) + ": " + provider.clock().reason());

@@ -15,6 +15,7 @@ import java.util.List;
 /** Everything that one scrape shows, read once. */
 record Scrape(
         ClockReading now,
+        boolean isWaitingToTakeOver,
         ClockStatus clock,
         List<SourceStatus> sources,
         TrafficTotals traffic,
@@ -28,6 +29,7 @@ record Scrape(
     static Scrape of(StatusProvider provider) {
         return new Scrape(
                 provider.now(),
+                provider.isWaitingToTakeOver(),
                 provider.clock(),
                 provider.sources(),
                 provider.traffic(),

@@ -70,7 +70,7 @@ final class ServerMetrics {
                 single(
                         "gnomon_ready",
                         "1 while the served time is fit to use.",
-                        scrape -> flag(scrape.now().state().isFitToUse())),
+                        scrape -> flag(scrape.now().state().isFitToUse() && !scrape.isWaitingToTakeOver())),
                 single(
                         "gnomon_clock_checked",
                         "1 while sources vouch for the served time: synchronised or in holdover, but not local.",
@@ -217,6 +217,10 @@ final class ServerMetrics {
                         scrape -> scrape.nts().sessions().isEmpty()
                                 ? Double.NaN
                                 : scrape.nts().openConnections()),
+                optional(
+                        "gnomon_nts_certificate_start_timestamp_seconds",
+                        "When the NTS-KE certificate became valid.",
+                        scrape -> unixSeconds(scrape.nts().certificateStart())),
                 optional(
                         "gnomon_nts_certificate_expiry_timestamp_seconds",
                         "When the NTS-KE certificate expires.",

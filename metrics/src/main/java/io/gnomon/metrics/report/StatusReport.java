@@ -151,7 +151,14 @@ public record StatusReport(
     public record Nts(
             Map<String, Long> sessions,
             int openConnections,
-            @Nullable String certificateExpiry) {}
+            @Nullable String certificateExpiry,
+            @Nullable String certificateStart) {
+
+        /** Without the start of the certificate. */
+        public Nts(Map<String, Long> sessions, int openConnections, @Nullable String certificateExpiry) {
+            this(sessions, openConnections, certificateExpiry, null);
+        }
+    }
 
     /** The process. */
     public record Server(String version, long uptimeSeconds) {}
@@ -164,6 +171,7 @@ public record StatusReport(
         TrafficReport traffic = TrafficReport.of(provider.traffic(), history);
         NtsStatus nts = provider.nts();
         ClockStatus clock = provider.clock();
+        boolean isWaiting = provider.isWaitingToTakeOver();
         // Last, so that the interval is as fresh as it can be when it is sent.
         ClockReading now = provider.now();
         boolean isChecked = now.state().isChecked();
@@ -171,9 +179,9 @@ public record StatusReport(
         long boundNanos = Units.secondsToNanosRoundedUp(now.errorBoundSeconds());
         return new StatusReport(
                 Json.FORMAT,
-                now.state().isFitToUse(),
+                now.state().isFitToUse() && !isWaiting,
                 Json.word(now.state()),
-                clock.reason(),
+                clock.reason() + (isWaiting ? "; waiting to take over" : ""),
                 time.toString(),
                 isChecked ? time.minusNanos(boundNanos).toString() : null,
                 isChecked ? time.plusNanos(boundNanos).toString() : null,
@@ -183,7 +191,11 @@ public record StatusReport(
                 traffic,
                 nts.sessions().isEmpty()
                         ? null
-                        : new Nts(new TreeMap<>(nts.sessions()), nts.openConnections(), text(nts.certificateExpiry())),
+                        : new Nts(
+                                new TreeMap<>(nts.sessions()),
+                                nts.openConnections(),
+                                text(nts.certificateExpiry()),
+                                text(nts.certificateStart())),
                 server,
                 provider.steersSystemClock(),
                 provider.smearingSources(),

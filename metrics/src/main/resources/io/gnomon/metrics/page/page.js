@@ -104,10 +104,12 @@ function showSummary(status) {
 }
 
 function notices({ time, clock, nts, traffic, smearing_sources, listeners, hardware_timestamps, warnings }) {
-  const expiry = (name, date) => {
+  const expiry = (name, date, start) => {
     const left = (Date.parse(date) - Date.parse(time)) / 1000;
+    // As in the alert: a certificate of six days is not about to expire on its first.
+    const lastSixth = start ? (Date.parse(date) - Date.parse(start)) / 1000 / 6 : Infinity;
     return (
-      left < EXPIRY_NOTICE_SECONDS &&
+      left < Math.min(EXPIRY_NOTICE_SECONDS, lastSixth) &&
       `${name} ${left > 0 ? "expires in" : "has been expired for"} ${duration(Math.abs(left))}.`
     );
   };
@@ -115,7 +117,7 @@ function notices({ time, clock, nts, traffic, smearing_sources, listeners, hardw
     clock.leap === "insert" && "A leap second will be inserted at midnight UTC.",
     clock.leap === "delete" && "A second will be left out at midnight UTC.",
     expiry("The leap-second file", clock.leap_file_expiry),
-    expiry("The NTS certificate", nts?.certificate_expiry),
+    expiry("The NTS certificate", nts?.certificate_expiry, nts?.certificate_start),
     traffic.kernel_drops_per_second > 0 &&
       `The kernel is dropping ${count(traffic.kernel_drops_per_second)} requests a second: they arrive faster than they are read.`,
     ...smearing_sources.map((name) => `${name} seems to smear the leap second.`),

@@ -7,6 +7,7 @@ import io.gnomon.core.Internal;
 public enum ControlCommand {
     RELOAD,
     STEP,
+    RETRY,
     /** The document at {@code /status}, for a server that has no HTTP listener. */
     STATUS
 }

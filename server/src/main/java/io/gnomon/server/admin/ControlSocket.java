@@ -94,7 +94,7 @@ public final class ControlSocket implements AutoCloseable {
         }
     }
 
-    private static boolean isAnswered(Path path) {
+    public static boolean isAnswered(Path path) {
         try (SocketChannel _ = SocketChannel.open(UnixDomainSocketAddress.of(path))) {
             return true;
         } catch (IOException e) {

@@ -1,6 +1,8 @@
 package io.gnomon.server.auth;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.keys.KeyTable;
+import io.gnomon.server.keys.CredentialException;
 import io.gnomon.server.keys.FleetCookieKeys;
 import io.gnomon.server.keys.KeyFileSettings;
 import io.gnomon.server.keys.SecretFiles;
@@ -77,6 +79,16 @@ public final class AuthSettings {
             requireKey(setting, files.keyTable());
         }
         return id;
+    }
+
+    /** Where the authorities for NTS sources come from, for the operator. */
+    @Internal
+    public String describeAuthorities() {
+        try {
+            return trust.load().origin();
+        } catch (CredentialException e) {
+            throw new UserError(String.valueOf(e.getMessage()), e);
+        }
     }
 
     /** Loads the files if that has not been done. */

@@ -12,17 +12,25 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Runs NTS-KE with servers, on a thread of its own that starts at the first use. Any thread may call it. */
 public final class NtsKeClient implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(NtsKeClient.class);
     private static final Duration TIMEOUT = Duration.ofSeconds(15);
 
     private final KeClient client;
 
     NtsKeClient(Supplier<Trust> trust, Supplier<CertificateTime> time) {
-        client = new KeClient(trust, time, TIMEOUT);
+        this(trust, time, origin -> LOG.info("The authorities for NTS sources are {}", origin));
+    }
+
+    private NtsKeClient(Supplier<Trust> trust, Supplier<CertificateTime> time, Consumer<String> onAuthorities) {
+        client = new KeClient(trust, time, TIMEOUT, onAuthorities);
     }
 
     /**
@@ -33,7 +41,7 @@ public final class NtsKeClient implements AutoCloseable {
     public static NtsKeClient standalone(@Nullable Path trustFile) {
         Trust trust = trustFile == null ? Trust.SYSTEM : new Trust(List.of(trustFile), false);
         return new NtsKeClient(
-                () -> trust, () -> new CertificateTime(Instant.now(), ClockTolerance.BEHIND, Instant.EPOCH));
+                () -> trust, () -> new CertificateTime(Instant.now(), ClockTolerance.BEHIND, Instant.EPOCH), _ -> {});
     }
 
     /**

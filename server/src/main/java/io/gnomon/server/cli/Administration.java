@@ -46,10 +46,19 @@ final class Administration implements AutoCloseable {
         moveSocket(daemon.settings().controlSocket(), isTakeOver);
     }
 
+    /** Before a take-over, the older server keeps its socket. */
+    void listenIfFree() {
+        Path path = daemon.settings().controlSocket();
+        if (path != null && !ControlSocket.isAnswered(path)) {
+            moveSocket(path, false);
+        }
+    }
+
     Answer run(ControlCommand command) {
         return switch (command) {
             case RELOAD -> reload();
             case STEP -> step();
+            case RETRY -> retry();
             case STATUS -> Answer.done(Json.GSON.toJson(daemon.report()));
         };
     }
@@ -108,6 +117,16 @@ final class Administration implements AutoCloseable {
                 Answer.done(
                         String.format(Locale.ROOT, "Stepped the served clock by %+.6f s.\n", seconds) + hostClock());
         };
+    }
+
+    private Answer retry() {
+        LOG.info("The operator asks for the sources to be tried now");
+        List<String> outcomes = daemon.retrySources();
+        return Answer.done(
+                outcomes.isEmpty()
+                        ? "There is no source on the network to try.\n"
+                        : "The names are being looked up again; gnomon sources will show the result.\n  "
+                                + String.join("\n  ", outcomes) + "\n");
     }
 
     private String hostClock() {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.gnomon.server.check.CheckedSettings;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.UserError;
+import io.gnomon.server.text.Table;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -57,6 +58,10 @@ final class CheckCommand implements Callable<Integer> {
         command.getOut().println("The settings are " + verdict + ": " + ServeCommand.summary(checked.settings()) + ".");
         if (file == null && flags.file == null && layers.file() != null) {
             command.getOut().println("They were read from " + layers.file() + ".");
+        }
+        if (checked.settings().upstreams().hasNtsSource()) {
+            String authorities = checked.settings().auth().describeAuthorities();
+            command.getOut().println("The authorities for NTS sources are " + Table.printable(authorities) + ".");
         }
         command.getOut().flush();
         return 0;

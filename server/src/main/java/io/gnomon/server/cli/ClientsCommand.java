@@ -15,7 +15,7 @@ final class ClientsCommand implements Callable<Integer> {
     @Mixin
     ReportOptions options = new ReportOptions();
 
-    @Parameters(arity = "0..1", paramLabel = "ADDRESS", description = HttpLocation.ADDRESS_HELP)
+    @Parameters(arity = "0..1", paramLabel = "ADDRESS", description = ServerSearch.ADDRESS_HELP)
     @Nullable
     String address;
 

@@ -56,13 +56,10 @@ final class CommandAdvice {
         add("Edit access in the settings, and use \"gnomon reload\".", "allow", "deny", "accheck");
         add("Set local-stratum in the settings, and use \"gnomon reload\".", "local");
         add("A changed key file is read by itself; \"gnomon reload\" reads everything again.", "rekey");
+        add("Use \"gnomon retry\".", "online", "onoffline", "burst", "refresh");
         add(
                 "gnomon retries and re-resolves its sources by itself; \"gnomon sources\" shows how they fare.",
-                "online",
                 "offline",
-                "onoffline",
-                "burst",
-                "refresh",
                 "reselect",
                 "reset");
         add(

@@ -10,9 +10,11 @@ import io.gnomon.server.settings.Value;
 import io.gnomon.server.text.Table;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
@@ -43,7 +45,7 @@ final class ControlOptions {
         CommandLine terminal = requireNonNull(spec).commandLine();
         Answer answer;
         try {
-            answer = ControlClient.ask(socket != null ? socket : configuredSocket(command), command, PATIENCE);
+            answer = ControlClient.ask(socket != null ? socket : findSocket(command), command, PATIENCE);
         } catch (IOException e) {
             throw new UserError(String.valueOf(e.getMessage()), e);
         }
@@ -53,18 +55,33 @@ final class ControlOptions {
         return answer.isDone() ? 0 : 1;
     }
 
-    private Path configuredSocket(ControlCommand command) {
-        Value setting;
+    /** The file may be broken, or name a socket that the server does not have yet. The server itself knows better. */
+    private Path findSocket(ControlCommand command) throws InterruptedException {
+        Path configured;
         try {
-            setting = location.settings().get("control-socket");
+            configured = location.settings().get("control-socket").orNull(Value::path);
         } catch (UserError e) {
-            throw new UserError("The server was not asked, and runs on as before: " + e.getMessage(), e);
+            // A reload could only find the same mistake.
+            Optional<Path> inForce = command == ControlCommand.RELOAD ? Optional.empty() : socketInForce();
+            return inForce.orElseThrow(
+                    () -> new UserError("The server was not asked, and runs on as before: " + e.getMessage(), e));
         }
-        if (!setting.isSet()) {
-            throw new UserError(
-                    "control-socket is not set, and gnomon %s needs it. Name the server's file with --config FILE; or add control-socket = \"/run/gnomon/control\" there, and send the server SIGHUP."
-                            .formatted(command.name().toLowerCase(Locale.ROOT)));
+        if (configured != null && Files.exists(configured)) {
+            return configured;
         }
-        return setting.path();
+        return socketInForce()
+                .or(() -> Optional.ofNullable(configured))
+                .orElseThrow(() -> new UserError(
+                        "control-socket is not set, and gnomon %s needs it. Name the server's file with --config FILE; or add control-socket = \"/run/gnomon/control\" there, and send the server SIGHUP."
+                                .formatted(command.name().toLowerCase(Locale.ROOT))));
+    }
+
+    /** A command that changes a server goes only to one that runs with the very file. */
+    private Optional<Path> socketInForce() throws InterruptedException {
+        return location.wantedFile() == null
+                ? Optional.empty()
+                : location.chooseTrusted(location.processes())
+                        .map(process -> process.introduction().controlSocket())
+                        .map(Path::of);
     }
 }

@@ -24,6 +24,7 @@ import picocli.CommandLine.Command;
             WaitCommand.class,
             ReloadCommand.class,
             StepCommand.class,
+            RetryCommand.class,
             ReportCommand.class,
             GnssCommand.class,
             ImportCommand.class,
@@ -32,6 +33,8 @@ import picocli.CommandLine.Command;
 public final class Gnomon implements CommandLine.IVersionProvider {
 
     public static void main(String[] arguments) {
+        // As jvm.options does, for a plain java -jar. Java reads this once, at its first use of an address.
+        System.getProperties().putIfAbsent("java.net.preferIPv6Addresses", "system");
         System.exit(commandLine().execute(arguments));
     }
 

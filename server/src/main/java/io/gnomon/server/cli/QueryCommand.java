@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.gnomon.core.Units;
 import io.gnomon.core.keys.SymmetricKey;
 import io.gnomon.core.nts.KeMessage;
+import io.gnomon.core.upstream.AddressFamily;
 import io.gnomon.core.wire.Header;
 import io.gnomon.server.auth.NtsKeClient;
 import io.gnomon.server.control.ControlLoop;
@@ -51,6 +52,12 @@ final class QueryCommand implements Callable<Integer> {
             description = "With --nts: the PEM certificates to trust, instead of the system's.")
     private @Nullable Path trust;
 
+    @Option(names = "-4", description = "Uses only the name's IPv4 addresses.")
+    private boolean ipv4;
+
+    @Option(names = "-6", description = "Uses only the name's IPv6 addresses.")
+    private boolean ipv6;
+
     @Mixin
     QueryKeyOptions keyOptions = new QueryKeyOptions();
 
@@ -69,7 +76,7 @@ final class QueryCommand implements Callable<Integer> {
                 NtsKeClient client = nts ? NtsKeClient.standalone(trust) : null) {
             Duration timeout = Duration.ofNanos(Units.secondsToNanos(timeoutSeconds));
             Query query = key == null ? new Query(control, timeout, client) : Query.withKey(control, timeout, key);
-            Query.Result result = query.ask(target);
+            Query.Result result = query.ask(target, ipv4 ? AddressFamily.IPV4 : ipv6 ? AddressFamily.IPV6 : null);
             command.getOut().println(json ? QueryReport.json(result) : QueryReport.text(result));
             command.getOut().flush();
             return result.faults().isEmpty() ? 0 : 1;
@@ -81,6 +88,9 @@ final class QueryCommand implements Callable<Integer> {
     private HostPort checkedTarget(CommandLine command) {
         if (trust != null && !nts) {
             throw new CommandLine.ParameterException(command, "--trust has no effect without --nts");
+        }
+        if (ipv4 && ipv6) {
+            throw new CommandLine.ParameterException(command, "-4 cannot be used with -6; leave both out to try both");
         }
         Long keyId = keyOptions.id;
         if (keyId == null && (keyOptions.keysFile != null || keyOptions.settingsFile != null)) {

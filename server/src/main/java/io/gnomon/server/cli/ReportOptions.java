@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import io.gnomon.metrics.report.Json;
-import io.gnomon.server.monitor.StatusClient;
 import io.gnomon.server.monitor.StatusClient.NoAnswerException;
 import io.gnomon.server.settings.UserError;
 import java.util.function.Function;
@@ -23,7 +22,7 @@ final class ReportOptions {
     private static final int NO_ANSWER = 3;
 
     @Mixin
-    HttpLocation location = new HttpLocation();
+    ServerSearch location = new ServerSearch();
 
     @Option(names = "--json", description = "Print JSON instead of a table.")
     boolean isJson;
@@ -43,15 +42,16 @@ final class ReportOptions {
     /** @param required a member without which the document is not gnomon's */
     Result fetch(@Nullable String address, String path, String required, Function<JsonObject, Result> reader)
             throws NoAnswerException, InterruptedException {
-        StatusClient client = location.client(address);
-        JsonObject document = client.fetch(path, required);
-        try {
-            return reader.apply(document);
-        } catch (UserError e) {
-            throw e;
-        } catch (RuntimeException e) {
-            throw client.foreign(e);
-        }
+        return location.ask(address, client -> {
+            JsonObject document = client.fetch(path, required);
+            try {
+                return reader.apply(document);
+            } catch (UserError e) {
+                throw e;
+            } catch (RuntimeException e) {
+                throw client.foreign(e);
+            }
+        });
     }
 
     /** Prints the result or the failure, and returns the exit status. */

@@ -7,6 +7,7 @@ import io.gnomon.server.Version;
 import io.gnomon.server.admin.Answer;
 import io.gnomon.server.admin.ControlCommand;
 import io.gnomon.server.check.CheckedSettings;
+import io.gnomon.server.inspect.InspectionSocket;
 import io.gnomon.server.listen.ListenSettings;
 import io.gnomon.server.listen.TrafficWarnings;
 import io.gnomon.server.settings.SettingsLayers;
@@ -75,12 +76,18 @@ final class ServeCommand implements Callable<Integer> {
         checked.warnings().forEach(LOG::warn);
         Optional<ProcessHandle> predecessor = predecessor();
         try (Daemon daemon = new Daemon(checked.settings());
-                Administration administration = new Administration(daemon, layers, checked.root(), requests)) {
+                Administration administration = new Administration(daemon, layers, checked.root(), requests);
+                InspectionSocket inspection = new InspectionSocket(new InspectedDaemon(daemon, layers.file()))) {
             if (takeOver == null) {
                 daemon.start();
+                inspection.open(false);
             } else {
-                daemon.follow();
-                LOG.info("Waiting to be synchronised before taking over");
+                daemon.standBy();
+                inspection.open(true);
+                administration.listenIfFree();
+                LOG.info(
+                        "Waiting to be synchronised before taking over; gnomon sources --pid {} shows how that goes",
+                        ProcessHandle.current().pid());
                 long startNanos = System.nanoTime();
                 while (!mayTakeOver(daemon, Duration.ofNanos(System.nanoTime() - startNanos))) {
                     if (!obey(requests.next(TAKE_OVER_POLL), administration, supervisor)) {

@@ -36,7 +36,7 @@ final class SourcesCommand implements Callable<Integer> {
     @Nullable
     String name;
 
-    @Parameters(index = "1", arity = "0..1", paramLabel = "ADDRESS", description = HttpLocation.ADDRESS_HELP)
+    @Parameters(index = "1", arity = "0..1", paramLabel = "ADDRESS", description = ServerSearch.ADDRESS_HELP)
     @Nullable
     String address;
 
@@ -46,7 +46,7 @@ final class SourcesCommand implements Callable<Integer> {
             if (name == null) {
                 return list(null);
             }
-            if (address != null || options.location.httpListen != null) {
+            if (address != null || options.location.httpListen != null || options.location.pid != null) {
                 return detail(name);
             }
             return name.contains("://") || name.matches(":?\\d+") ? list(name) : detailOrList(name);

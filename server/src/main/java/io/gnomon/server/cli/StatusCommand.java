@@ -24,7 +24,7 @@ final class StatusCommand implements Callable<Integer> {
     @Mixin
     ReportOptions options = new ReportOptions();
 
-    @Parameters(arity = "0..1", paramLabel = "ADDRESS", description = HttpLocation.ADDRESS_HELP)
+    @Parameters(arity = "0..1", paramLabel = "ADDRESS", description = ServerSearch.ADDRESS_HELP)
     @Nullable
     String address;
 

@@ -3,19 +3,11 @@ package io.gnomon.server.cli;
 import static io.gnomon.server.text.Figures.duration;
 import static java.util.Objects.requireNonNull;
 
-import com.google.gson.JsonParseException;
-import io.gnomon.metrics.report.Json;
 import io.gnomon.metrics.report.StatusReport;
-import io.gnomon.server.admin.ControlClient;
-import io.gnomon.server.admin.ControlCommand;
-import io.gnomon.server.monitor.MonitorSettings;
-import io.gnomon.server.monitor.StatusClient;
+import io.gnomon.server.monitor.StatusClient.NoAnswerException;
 import io.gnomon.server.monitor.WaitCondition;
 import io.gnomon.server.settings.UserError;
-import io.gnomon.server.settings.Value;
 import io.gnomon.server.text.Table;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -50,9 +42,9 @@ final class WaitCommand implements Callable<Integer> {
     private static final Duration PATIENCE = Duration.ofSeconds(3);
 
     @Mixin
-    HttpLocation location = new HttpLocation();
+    ServerSearch location = new ServerSearch();
 
-    @Parameters(arity = "0..1", paramLabel = "ADDRESS", description = HttpLocation.ADDRESS_HELP)
+    @Parameters(arity = "0..1", paramLabel = "ADDRESS", description = ServerSearch.ADDRESS_HELP)
     @Nullable
     String address;
 
@@ -81,16 +73,10 @@ final class WaitCommand implements Callable<Integer> {
     @Nullable
     CommandSpec spec;
 
-    private @Nullable StatusSource server;
-
-    /** A way to ask the server. An exception's message says why no status came. */
-    private interface StatusSource {
-        StatusReport fetch() throws IOException, StatusClient.NoAnswerException, InterruptedException;
-    }
-
     @Override
     public Integer call() throws InterruptedException {
         CommandLine terminal = requireNonNull(spec).commandLine();
+        location.needsTrust = true;
         try {
             return await(terminal);
         } catch (UserError e) {
@@ -113,7 +99,7 @@ final class WaitCommand implements Callable<Integer> {
                     return 0;
                 }
                 obstacle = Table.printable(unmet.get());
-            } catch (IOException | StatusClient.NoAnswerException e) {
+            } catch (NoAnswerException e) {
                 obstacle = String.valueOf(e.getMessage());
             }
             Duration waited = Duration.ofNanos(System.nanoTime() - startNanos);
@@ -130,39 +116,14 @@ final class WaitCommand implements Callable<Integer> {
     }
 
     /** A mistake in the service's file is waited out like its server, or it would release all that waits for the time. */
-    private StatusReport fetch() throws IOException, StatusClient.NoAnswerException, InterruptedException {
-        if (server == null) {
-            try {
-                server = findServer();
-            } catch (UserError e) {
-                if (address != null || location.httpListen != null || location.server.file != null) {
-                    throw e;
-                }
-                throw new IOException(e.getMessage(), e);
-            }
-        }
-        return server.fetch();
-    }
-
-    private StatusSource findServer() {
-        if (address == null && location.httpListen == null) {
-            Value settings = location.server.settingsOrDefaults();
-            if (MonitorSettings.read(settings).address() == null
-                    && settings.get("control-socket").isSet()) {
-                Path socket = settings.get("control-socket").path();
-                return () -> askOver(socket);
-            }
-        }
-        StatusClient client = location.client(address);
-        return () -> client.status(PATIENCE);
-    }
-
-    private static StatusReport askOver(Path socket) throws IOException, InterruptedException {
-        String text = ControlClient.ask(socket, ControlCommand.STATUS, PATIENCE).text();
+    private StatusReport fetch() throws NoAnswerException, InterruptedException {
         try {
-            return Json.GSON.fromJson(text, StatusReport.class);
-        } catch (JsonParseException e) {
-            throw new IOException(text.strip(), e);
+            return location.ask(address, client -> client.status(PATIENCE));
+        } catch (UserError e) {
+            if (address != null || location.httpListen != null || location.server.file != null) {
+                throw e;
+            }
+            throw new NoAnswerException(String.valueOf(e.getMessage()), e);
         }
     }
 }

@@ -28,7 +28,6 @@ public record SourceLine(Map<String, Object> entry, List<String> differences) {
             "offline|auto_offline", "it is polled from the start, and always",
             "minstratum|copy", "gnomon serves one stratum more than the source states",
             "version", "gnomon asks in NTP version 4",
-            "ipv[46]", "both IPv4 and IPv6 may be used",
             "burst", "each poll after the start is one request",
             "noval", "its certificate is checked",
             "preempt", "it stays a source even if it is not used",
@@ -47,9 +46,7 @@ public record SourceLine(Map<String, Object> entry, List<String> differences) {
         SourceLine source = new SourceLine(new LinkedHashMap<>(), new ArrayList<>());
         source.readTarget(line.directive().replace("client", ""), line.argument(first), options);
         source.readOptions(options);
-        if (first == 1) {
-            source.differences.add("both IPv4 and IPv6 may be used");
-        }
+        source.readFamily(line.argument(0), line.argument(first), options);
         source.differences.addAll(options.leftOut(CONSEQUENCES));
         return source;
     }
@@ -81,6 +78,17 @@ public record SourceLine(Map<String, Object> entry, List<String> differences) {
             entry.put("nts", true);
         }
         options.whole("key").ifPresent(key -> entry.put("key", key));
+    }
+
+    /** ntpd writes -4 or -6 before the name, and chrony ipv4 or ipv6 after it. Neither applies that to an address. */
+    private void readFamily(String firstWord, String host, Options options) {
+        boolean isIpv4 = options.flag("ipv4") || firstWord.equals("-4");
+        boolean isIpv6 = options.flag("ipv6") || firstWord.equals("-6");
+        if (isIpv4 && isIpv6) {
+            differences.add("it names both families, so both IPv4 and IPv6 may be used");
+        } else if ((isIpv4 || isIpv6) && !AddressLiteral.isAddress(host)) {
+            entry.put("family", isIpv4 ? "ipv4" : "ipv6");
+        }
     }
 
     private void readOptions(Options options) {

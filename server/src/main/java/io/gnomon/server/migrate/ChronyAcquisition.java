@@ -49,12 +49,14 @@ final class ChronyAcquisition {
 
     private void bindAddress(String host, Map<String, Object> entry, Draft draft) {
         Optional<AddressLiteral> literal = AddressLiteral.parse(host);
-        Line line = literal.isPresent()
-                ? addresses.get(literal.get().address() instanceof Inet4Address)
+        Optional<Boolean> isIpv4 = literal.map(known -> known.address() instanceof Inet4Address)
+                .or(() -> Optional.ofNullable(entry.get("family")).map("ipv4"::equals));
+        Line line = isIpv4.isPresent()
+                ? addresses.get(isIpv4.get())
                 : addresses.values().stream().findFirst().orElse(null);
         if (line != null) {
             entry.put("from", line.argument(0));
-            if (literal.isEmpty()) {
+            if (isIpv4.isEmpty()) {
                 draft.changed(line, "a source that is given by name is asked only in this address's family");
             }
         }

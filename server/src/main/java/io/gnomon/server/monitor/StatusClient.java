@@ -26,7 +26,6 @@ import java.net.URI;
 import java.net.UnknownHostException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
-import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
@@ -38,11 +37,21 @@ public final class StatusClient {
     private static final Duration PATIENCE = Duration.ofSeconds(5);
     private static final int MAX_BYTES = 4 << 20;
 
-    private final HostPort server;
+    /** As messages name it. */
+    private final String server;
+
+    private final Download download;
+
+    /** A way to get a server's documents. */
+    @Internal
+    public interface Download {
+        String get(String path) throws IOException, InterruptedException;
+    }
 
     /** No report came. The message names the cause and the remedy. */
     public static final class NoAnswerException extends Exception {
-        private NoAnswerException(String message, @Nullable Throwable cause) {
+        @Internal
+        public NoAnswerException(String message, @Nullable Throwable cause) {
             super(Table.printable(message), cause);
         }
 
@@ -52,8 +61,26 @@ public final class StatusClient {
         }
     }
 
-    private StatusClient(HostPort server) {
+    private StatusClient(HostPort address) {
+        server = address.toString();
+        download = path -> {
+            try {
+                return download(address, path);
+            } catch (IOException e) {
+                throw new IOException(explain(address, e), e);
+            }
+        };
+    }
+
+    private StatusClient(String server, Download download) {
         this.server = server;
+        this.download = download;
+    }
+
+    /** By another way than HTTP. The message of a failed download must name the cause and the remedy. */
+    @Internal
+    public static StatusClient over(String server, Download download) {
+        return new StatusClient(server, download);
     }
 
     /** Takes a host, a host and port, a port on this host, or the status page's URL. */
@@ -98,18 +125,20 @@ public final class StatusClient {
     private JsonObject fetch(String path, String required, Duration patience)
             throws NoAnswerException, InterruptedException {
         // A thread gives one limit to it all: the name's lookup, the connection, and a reply that trickles in.
-        FutureTask<String> download = new FutureTask<>(() -> download(path));
-        Thread.ofPlatform().daemon().start(download);
+        FutureTask<String> task = new FutureTask<>(() -> download.get(path));
+        Thread.ofPlatform().daemon().start(task);
         JsonElement document;
         try {
-            document = JsonParser.parseString(download.get(patience.toMillis(), TimeUnit.MILLISECONDS));
+            document = JsonParser.parseString(task.get(patience.toMillis(), TimeUnit.MILLISECONDS));
         } catch (TimeoutException e) {
             throw new NoAnswerException(
                     "no answer from " + server + " within " + patience.toSeconds()
                             + " s. Check that the server is not stopped, and that no firewall is in the way.",
                     e);
         } catch (ExecutionException e) {
-            throw explain(Objects.requireNonNullElse(e.getCause(), e));
+            throw e.getCause() instanceof IOException explained
+                    ? new NoAnswerException(String.valueOf(explained.getMessage()), explained)
+                    : foreign(e.getCause());
         } catch (JsonParseException e) {
             throw foreign(e);
         }
@@ -127,37 +156,32 @@ public final class StatusClient {
 
     /** For a document that turns out not to have the shape of a report. */
     public NoAnswerException foreign(@Nullable Throwable cause) {
-        return new NoAnswerException(
-                "what answers at " + server
-                        + " is not gnomon's HTTP listener. Give the address in the server's http.listen.",
-                cause);
+        return new NoAnswerException(notGnomon(server), cause);
     }
 
-    private NoAnswerException explain(Throwable failure) {
+    private static String notGnomon(String server) {
+        return "what answers at " + server
+                + " is not gnomon's HTTP listener. Give the address in the server's http.listen.";
+    }
+
+    private static String explain(HostPort server, IOException failure) {
         return switch (failure) {
             case UnknownHostException _ ->
-                new NoAnswerException(
-                        "the name " + server.host() + " does not resolve. Check its spelling, or give an IP address.",
-                        failure);
+                "the name " + server.host() + " does not resolve. Check its spelling, or give an IP address.";
             case ConnectException _ ->
-                new NoAnswerException(
-                        "nothing answers at " + server
-                                + ". Is gnomon running? If its http.listen is another address, give that address or --config FILE.",
-                        failure);
+                "nothing answers at " + server
+                        + ". Is gnomon running? If its http.listen is another address, give that address or --config FILE.";
             case SocketException _ ->
-                new NoAnswerException(
-                        "cannot ask " + server + ": " + failure.getMessage()
-                                + ". Check the address and the route to it.",
-                        failure);
-            default -> foreign(failure);
+                "cannot ask " + server + ": " + failure.getMessage() + ". Check the address and the route to it.";
+            default -> notGnomon(server.toString());
         };
     }
 
-    private String download(String path) throws IOException {
+    private static String download(HostPort server, String path) throws IOException {
         SocketException failure = null;
         for (InetAddress address : InetAddress.getAllByName(server.host())) {
             try {
-                return download(reachable(address), path);
+                return downloadFrom(new HostPort(reachable(address).getHostAddress(), server.port()), path);
             } catch (SocketException e) {
                 failure = e;
             }
@@ -166,8 +190,8 @@ public final class StatusClient {
     }
 
     /** Asks by address, since under a name that it does not know the server hides its clients. */
-    private String download(InetAddress address, String path) throws IOException {
-        URI uri = URI.create("http://" + new HostPort(address.getHostAddress(), server.port()) + path);
+    private static String downloadFrom(HostPort literal, String path) throws IOException {
+        URI uri = URI.create("http://" + literal + path);
         HttpURLConnection connection = (HttpURLConnection) uri.toURL().openConnection(Proxy.NO_PROXY);
         connection.setInstanceFollowRedirects(false);
         connection.setRequestProperty("Connection", "close");

@@ -30,6 +30,9 @@ public record WaitCondition(@Nullable Duration bound, boolean needsHostClock) {
                 || status.clock().selectedSource() == null) {
             return Optional.of("no source is followed (" + status.state() + ": " + status.reason() + ")");
         }
+        if (!status.ready()) {
+            return Optional.of("the server is not ready (" + status.reason() + ")");
+        }
         double hostOffsetSeconds = Math.abs(status.clock().hostOffsetSeconds());
         double allowedOffsetSeconds = DEFAULT_HOST_OFFSET_SECONDS;
         if (bound != null) {

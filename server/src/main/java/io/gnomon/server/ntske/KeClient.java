@@ -6,6 +6,7 @@ import io.gnomon.core.nts.NtsSession;
 import io.gnomon.server.control.Transport;
 import io.gnomon.server.keys.CredentialException;
 import io.gnomon.server.listen.BindAdvice;
+import io.gnomon.server.tls.Authorities;
 import io.gnomon.server.tls.CertificateTime;
 import io.gnomon.server.tls.ServerVerifier;
 import io.gnomon.server.tls.TlsServer;
@@ -39,6 +40,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
@@ -72,8 +74,13 @@ public final class KeClient implements AutoCloseable {
     private final Supplier<Trust> trust;
     private final Supplier<CertificateTime> time;
     private final Duration timeout;
+    private final Consumer<String> onAuthorities;
+    private String knownAuthorities = "";
 
-    public KeClient(Supplier<Trust> trust, Supplier<CertificateTime> time, Duration timeout) {
+    /** @param onAuthorities told where the trusted authorities come from, at the first use and after a change */
+    public KeClient(
+            Supplier<Trust> trust, Supplier<CertificateTime> time, Duration timeout, Consumer<String> onAuthorities) {
+        this.onAuthorities = onAuthorities;
         this.trust = trust;
         this.time = time;
         this.timeout = timeout;
@@ -110,7 +117,12 @@ public final class KeClient implements AutoCloseable {
     private void connect(String host, Route route, CompletableFuture<Grant> result)
             throws CredentialException, GeneralSecurityException, IOException {
         InetSocketAddress address = route.server();
-        ServerVerifier verifier = new ServerVerifier(trust.get().load(), time.get());
+        Authorities authorities = trust.get().load();
+        if (!authorities.origin().equals(knownAuthorities)) {
+            knownAuthorities = authorities.origin();
+            onAuthorities.accept(knownAuthorities);
+        }
+        ServerVerifier verifier = new ServerVerifier(authorities, time.get());
         SSLEngine engine = newEngine(host, address.getPort(), verifier);
         SslHandler tls = new SslHandler(engine);
         // The deadline below is for the whole exchange.

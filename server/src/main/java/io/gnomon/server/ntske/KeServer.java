@@ -4,6 +4,7 @@ import io.gnomon.core.Units;
 import io.gnomon.core.limit.TokenBuckets;
 import io.gnomon.core.nts.KeGrant;
 import io.gnomon.core.nts.SessionKeys;
+import io.gnomon.core.nts.Validity;
 import io.gnomon.core.status.NtsStatus;
 import io.gnomon.core.wire.IpAddress;
 import io.gnomon.server.tls.TlsServer;
@@ -193,10 +194,8 @@ final class KeServer implements AutoCloseable {
         for (int i = 0; i < kinds.length; i++) {
             sessions.put(kinds[i].label(), results.get(i));
         }
-        return new NtsStatus(
-                Collections.unmodifiableMap(sessions),
-                connections.size(),
-                tls.get().identity().expiry());
+        Validity dates = tls.get().identity().validity();
+        return new NtsStatus(Collections.unmodifiableMap(sessions), connections.size(), dates.end(), dates.start());
     }
 
     @Override

@@ -29,18 +29,8 @@ public final class TextFile {
         byte[] bytes;
         try (InputStream in = Files.newInputStream(file)) {
             bytes = in.readNBytes(MAX_BYTES + 1);
-        } catch (NoSuchFileException e) {
-            throw new UserError(file + ": no such file. Check the path.", e);
-        } catch (AccessDeniedException e) {
-            throw new UserError(
-                    file + ": permission denied. Let the user " + System.getProperty("user.name") + " read it.", e);
         } catch (IOException e) {
-            throw new UserError(
-                    file
-                            + (Files.isDirectory(file)
-                                    ? ": is a folder. Name a file."
-                                    : ": cannot be read: " + e.getMessage()),
-                    e);
+            throw new UserError(file + ": " + PathFault.of(file).orElseGet(() -> ownFault(file, e)), e);
         }
         if (bytes.length > MAX_BYTES) {
             throw new UserError(file + ": is larger than the limit of " + (MAX_BYTES >> 20)
@@ -55,6 +45,16 @@ public final class TextFile {
                     file + ": has more than the limit of " + MAX_LINES + " lines. Check that it is the right file.");
         }
         return text;
+    }
+
+    private static String ownFault(Path file, IOException failure) {
+        return switch (failure) {
+            case NoSuchFileException _ -> "no such file. Check the path.";
+            case AccessDeniedException _ ->
+                "permission denied. Let the user " + System.getProperty("user.name") + " read it.";
+            default ->
+                Files.isDirectory(file) ? "is a folder. Name a file." : "cannot be read: " + failure.getMessage();
+        };
     }
 
     public static String decode(byte[] bytes) {

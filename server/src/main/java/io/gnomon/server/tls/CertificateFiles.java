@@ -27,7 +27,11 @@ public final class CertificateFiles {
     /** Dates cost only a warning here, since there is no time yet but the host's, which may be wrong. */
     public Reloadable<ServerIdentity> load(Consumer<String> warnings) {
         Reloadable<ServerIdentity> identity = new Reloadable<>("the certificate", settings, this::parse, warnings);
-        if (!identity.get().validity().contains(Instant.now())) {
+        Instant now = Instant.now();
+        if (identity.get().validity().contains(now)) {
+            CertificateReview.overdueRenewal(identity.get().validity(), now)
+                    .ifPresent(finding -> warnings.accept(chainFile + ": " + finding));
+        } else {
             warnings.accept(chainFile + ": " + outOfDate(identity.get(), "this host's clock"));
         }
         return identity;
@@ -50,6 +54,7 @@ public final class CertificateFiles {
     private ServerIdentity parse(List<String> texts, Consumer<String> warnings) throws CredentialException {
         ServerIdentity identity =
                 ServerIdentity.of(new PemFile(chainFile, texts.getFirst()), new PemFile(keyFile, texts.getLast()));
+        CertificateReview.of(identity.chain()).forEach(finding -> warnings.accept(chainFile + ": " + finding));
         SecretFiles.warnIfPublic(keyFile, warnings);
         return identity;
     }

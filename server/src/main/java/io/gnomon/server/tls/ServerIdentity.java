@@ -72,7 +72,7 @@ public final class ServerIdentity {
         return key;
     }
 
-    Validity validity() {
+    public Validity validity() {
         return new Validity(chain.getFirst().getNotBefore().toInstant(), expiry());
     }
 

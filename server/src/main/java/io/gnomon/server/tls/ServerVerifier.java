@@ -9,12 +9,10 @@ import java.security.cert.CertPathBuilderException;
 import java.security.cert.CertPathValidatorException;
 import java.security.cert.CertificateException;
 import java.security.cert.PKIXBuilderParameters;
-import java.security.cert.TrustAnchor;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
 import java.util.Date;
 import java.util.List;
-import java.util.Set;
 import javax.net.ssl.CertPathTrustManagerParameters;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.TrustManagerFactory;
@@ -24,12 +22,12 @@ import org.jspecify.annotations.Nullable;
 /** Has the JDK verify one server's chain and name, as of gnomon's time rather than the host's. */
 @Internal
 public final class ServerVerifier extends X509ExtendedTrustManager {
-    private final Set<TrustAnchor> anchors;
+    private final Authorities authorities;
     private final CertificateTime time;
     private @Nullable Validity waiver;
 
-    public ServerVerifier(Set<TrustAnchor> anchors, CertificateTime time) {
-        this.anchors = anchors;
+    public ServerVerifier(Authorities authorities, CertificateTime time) {
+        this.authorities = authorities;
         this.time = time;
     }
 
@@ -50,13 +48,13 @@ public final class ServerVerifier extends X509ExtendedTrustManager {
         }
     }
 
-    private static String explain(CertificateException failure, X509Certificate certificate) {
+    private String explain(CertificateException failure, X509Certificate certificate) {
         Throwable cause = failure.getCause();
         if (cause instanceof CertPathBuilderException) {
             return "its certificate, issued by "
                     + printable(certificate.getIssuerX500Principal().getName())
                     + ", does not lead to a trusted authority; name the authority's certificate in nts.trust (--trust for query),"
-                    + " or have the server send its whole chain";
+                    + " or have the server send its whole chain. Trusted are " + authorities.origin();
         }
         String detail =
                 printable(String.valueOf((cause instanceof CertPathValidatorException ? cause : failure).getMessage()));
@@ -65,15 +63,15 @@ public final class ServerVerifier extends X509ExtendedTrustManager {
                 : "its certificate is not acceptable (" + detail + ")";
     }
 
-    /** The server chose this text, and it goes to a log. */
-    private static String printable(String text) {
+    /** Someone else chose this text, and it goes to a log. */
+    static String printable(String text) {
         return text.substring(0, Math.min(text.length(), 200)).replaceAll("[^ -~]", "?");
     }
 
     @SuppressWarnings("JavaUtilDate") // PKIX takes nothing else.
     private X509ExtendedTrustManager verifierAt(Instant moment) throws CertificateException {
         try {
-            PKIXBuilderParameters parameters = new PKIXBuilderParameters(anchors, null);
+            PKIXBuilderParameters parameters = new PKIXBuilderParameters(authorities.anchors(), null);
             parameters.setDate(Date.from(moment));
             parameters.setRevocationEnabled(false);
             TrustManagerFactory factory = TrustManagerFactory.getInstance("PKIX");

@@ -11,6 +11,7 @@ import io.gnomon.core.association.Reception;
 import io.gnomon.core.keys.KeyAuthenticator;
 import io.gnomon.core.keys.SymmetricKey;
 import io.gnomon.core.nts.NtsSession;
+import io.gnomon.core.upstream.AddressFamily;
 import io.gnomon.core.upstream.LocalBinding;
 import io.gnomon.core.upstream.RequestSocket;
 import io.gnomon.core.upstream.RequestSockets;
@@ -27,7 +28,6 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.EOFException;
 import java.io.IOException;
-import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.nio.channels.ClosedChannelException;
 import java.security.SecureRandom;
@@ -106,27 +106,36 @@ public final class Query {
 
     /** Tries the first few of the name's addresses in turn. A failure's message is fit for the user. */
     public Result ask(HostPort target) throws IOException, InterruptedException {
+        return ask(target, null);
+    }
+
+    /** @param family null for both */
+    @Internal
+    public Result ask(HostPort target, @Nullable AddressFamily family) throws IOException, InterruptedException {
         return firstThatAnswers(
                 new ServerName(target.host(), target.port()),
-                address -> nts == null ? exchange(address, null) : askWithNts(nts, target.host(), address));
+                family,
+                address -> nts == null ? exchange(address, null) : askWithNts(nts, target.host(), address, family));
     }
 
     private interface Attempt {
         Result at(InetSocketAddress address) throws IOException, InterruptedException;
     }
 
-    private static Result firstThatAnswers(ServerName target, Attempt attempt)
+    private static Result firstThatAnswers(ServerName target, @Nullable AddressFamily only, Attempt attempt)
             throws IOException, InterruptedException {
         // Two of each family, since a host may have a route to only one.
         List<InetSocketAddress> addresses = SystemResolver.addressesOf(target).stream()
+                .filter(address -> only == null || only == AddressFamily.of(address.getAddress()))
                 .collect(Collectors.groupingBy(
-                        address -> address.getAddress() instanceof Inet6Address,
-                        LinkedHashMap::new,
-                        Collectors.toList()))
+                        address -> AddressFamily.of(address.getAddress()), LinkedHashMap::new, Collectors.toList()))
                 .values()
                 .stream()
                 .flatMap(family -> family.stream().limit(2))
                 .toList();
+        if (addresses.isEmpty()) {
+            throw new IOException(target.host() + " has no " + only + " address; ask in the other family");
+        }
         Set<String> failures = new LinkedHashSet<>();
         for (InetSocketAddress address : addresses) {
             try {
@@ -138,13 +147,15 @@ public final class Query {
         throw new IOException(String.join("\n", failures));
     }
 
-    private Result askWithNts(NtsKeClient client, String host, InetSocketAddress keAddress)
+    private Result askWithNts(
+            NtsKeClient client, String host, InetSocketAddress keAddress, @Nullable AddressFamily family)
             throws IOException, InterruptedException {
         NtsGrant grant = establish(client, host, keAddress);
         return grant.server() == null
                 ? exchange(new InetSocketAddress(keAddress.getAddress(), grant.port()), grant.session())
                 : firstThatAnswers(
                         new ServerName(NtsGrant.nameToResolve(grant.server(), host), grant.port()),
+                        family,
                         server -> exchange(server, grant.session()));
     }
 

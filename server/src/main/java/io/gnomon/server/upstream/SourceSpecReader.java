@@ -1,6 +1,7 @@
 package io.gnomon.server.upstream;
 
 import io.gnomon.core.nts.KeMessage;
+import io.gnomon.core.upstream.AddressFamily;
 import io.gnomon.core.upstream.LocalBinding;
 import io.gnomon.core.upstream.ServerName;
 import io.gnomon.core.upstream.SourceSpec;
@@ -38,7 +39,7 @@ final class SourceSpecReader {
             case BROADCAST -> List.of();
             case MANYCAST -> List.of("burst", "interleaved", "count", "max-ttl");
         };
-        entry.allowOnly(Stream.concat(Stream.of("key", "from", "interface"), keys.stream())
+        entry.allowOnly(Stream.concat(Stream.of("key", "from", "interface", "family"), keys.stream())
                 .toArray(String[]::new));
         Value value = entry.value();
         int keyId = value.get("key").orElse(0, auth::keyId);
@@ -99,9 +100,10 @@ final class SourceSpecReader {
 
     private static LocalBinding binding(Value entry, ServerName target) {
         String interfaceName = entry.get("interface").orNull(name -> name.parsed(InterfaceNames::check));
+        AddressFamily family = entry.get("family").orNull(given -> family(given, target));
         Value from = entry.get("from");
         if (!from.isSet()) {
-            return new LocalBinding(null, interfaceName);
+            return new LocalBinding(null, interfaceName, family);
         }
         AddressLiteral local = from.parsed(text -> AddressLiteral.parse(text)
                 .filter(parsed -> isOneHost(parsed.address()))
@@ -118,11 +120,23 @@ final class SourceSpecReader {
                 && local.address().isLinkLocalAddress()) {
             throw from.error("is a link-local address, and so needs interface as well.");
         }
-        LocalBinding binding = new LocalBinding(local.address(), interfaceName);
+        LocalBinding binding = new LocalBinding(local.address(), interfaceName, family);
+        if (family != null && family != binding.family()) {
+            throw from.error("is not an " + family + " address, as family demands. Change or remove one of the two.");
+        }
         if (!literal(target.host()).map(binding::canReach).orElse(true)) {
             throw from.error("must be of the same family, IPv4 or IPv6, as " + target.host() + ".");
         }
         return binding;
+    }
+
+    private static AddressFamily family(Value setting, ServerName target) {
+        AddressFamily family =
+                AddressFamily.valueOf(setting.oneOf("ipv4", "ipv6").toUpperCase(Locale.ROOT));
+        if (literal(target.host()).map(AddressFamily::of).orElse(family) != family) {
+            throw setting.error(target.host() + " is not an " + family + " address. Remove family, or give a name.");
+        }
+        return family;
     }
 
     private static Optional<InetAddress> literal(String host) {

@@ -1,5 +1,6 @@
 package io.gnomon.server.upstream;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.upstream.Admission;
 import io.gnomon.core.upstream.SourceSpec;
@@ -49,6 +50,12 @@ public final class UpstreamSettings {
     /** Gets the entries of {@link #KINDS}. */
     public static UpstreamSettings read(Value root, List<SourceEntry> entries, AuthSettings auth) {
         return new UpstreamSettings(root, entries, auth);
+    }
+
+    /** Of those in {@code sources}. */
+    @Internal
+    public boolean hasNtsSource() {
+        return sources.stream().anyMatch(source -> source.has(SourceSpec.Option.NTS));
     }
 
     /** An exact repeat is harmless, and is dropped; one that differs would leave a server with two votes. */

@@ -96,6 +96,12 @@ public final class Upstreams implements AutoCloseable {
         }
     }
 
+    /** As {@link NetworkSources#retry}. */
+    @Internal
+    public List<String> retry() {
+        return sources.retry();
+    }
+
     /** Any thread. It waits a moment for the control thread. */
     public List<SourceStatus> status() {
         return status.get();

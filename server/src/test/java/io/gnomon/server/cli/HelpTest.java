@@ -17,6 +17,7 @@ class HelpTest {
         "help nonsense, 2, no command \"nonsense\"",
         "-n tracking, 2, gnomon status",
         "makestep 1 3, 2, gnomon step",
+        "refresh, 2, gnomon retry",
         "waitsync, 2, gnomon wait",
         "ntpdata 192.0.2.1, 2, gnomon sources NAME",
         "add server 192.0.2.1, 2, gnomon reload",

@@ -17,7 +17,7 @@ class SourcesFileTest {
         List<SourceEntry> entries = parse("""
                 # From DHCP
                 server 192.0.2.1 iburst port 1123 minpoll 4 offset -1e-5 prefer
-                POOL pool.example.org maxsources 2
+                POOL pool.example.org maxsources 2 ipv6
                 server 2001:db8::1 nts
                 """);
         assertThat(entries)
@@ -25,6 +25,7 @@ class SourcesFileTest {
                 .containsExactly("192.0.2.1:1123", "pool.example.org", "[2001:db8::1]");
         assertThat(entries.getFirst().options(6, 10)).isEqualTo(new SourceOptions(4, 10, true, false, false, -10_000));
         assertThat(entries.get(1).value().get("count").integer(1, 16)).isEqualTo(2);
+        assertThat(entries.get(1).value().get("family").text()).isEqualTo("ipv6");
         assertThat(warnings).isEmpty();
     }
 

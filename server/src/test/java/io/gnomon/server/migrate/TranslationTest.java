@@ -47,7 +47,10 @@ class TranslationTest {
             chrony.conf | refclock SOCK /run/a.sock delay 0.002                      | { sock = /run/a.sock, accuracy = 0.001 }
             chrony.conf | refclock SHM 0:perm=0644 offset 0.1 noselect; refclock SHM 1 precision 1e-7 | { shm = 0, offset = 0.1, no-select = true }, { shm = 1 }
             chrony.conf | refclock PPS /dev/pps0 lock NMEA prefer; refclock SHM 0 refid NMEA offset 0.135 delay 0.2 noselect | { pps = /dev/pps0, prefer = true }, { shm = 0, offset = 0.135, reference-id = NMEA }
-            ntp.conf    | server -4 a.example iburst # the nearest                   | { server = a.example }
+            ntp.conf    | server -4 a.example iburst # the nearest                   | { server = a.example, family = ipv4 }
+            ntp.conf    | server -6 a.example; server -6 192.0.2.1                   | { server = a.example, family = ipv6 }, { server = "192.0.2.1" }
+            chrony.conf | pool a.example ipv4; pool a.example ipv6                   | { pool = a.example, family = ipv4 }, { pool = a.example, family = ipv6 }
+            chrony.conf | bindacqaddress 192.0.2.7; bindacqaddress 2001:db8::7; server a.example ipv6 | { server = a.example, family = ipv6, from = "2001:db8::7" }
             ntp.conf    | tos maxclock 11; pool a.example; pool b.example; server c.example | { pool = a.example, count = 4 }, { pool = b.example, count = 4 }, { server = c.example }
             ntp.conf    | server 127.127.28.0; fudge 127.127.28.0 time1 0.1 refid GPS; server 127.127.28.1 prefer | { shm = 0, offset = 0.1, reference-id = GPS }, { shm = 1, prefer = true }
             ntp.conf    | server 127.127.28.0 prefer; server 127.127.22.0; fudge 127.127.22.0 flag2 1 | { shm = 0, prefer = true }, { pps = /dev/pps0, edge = clear }

@@ -259,7 +259,7 @@ class KeClientTest {
     }
 
     private KeClient client() {
-        return new KeClient(() -> trust, () -> time, timeout);
+        return new KeClient(() -> trust, () -> time, timeout, _ -> {});
     }
 
     private KeClient.Grant establish(String host) throws Exception {

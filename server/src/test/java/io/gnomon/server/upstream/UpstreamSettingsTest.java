@@ -63,6 +63,10 @@ class UpstreamSettingsTest {
             sources = { server = a.test, from = "fe80::1" }                    | needs interface
             sources = { server = "::1", from = "127.0.0.1" }                   | the same family
             sources = { server = a.test, interface = "a/b" }                   | name of an interface
+            sources = { server = a.test, family = 6 }                          | ipv6
+            sources = { server = "::1", family = ipv4 }                        | ::1 is not an IPv4 address
+            sources = { server = a.test, family = ipv6, from = "127.0.0.1" }   | is not an IPv6 address
+            sources = [{ server = a, family = ipv4 }, { server = a, family = ipv6 }] | already a source
             accept-peers.keys = [9]                                            | there is no key 9
             accept-broadcasts.limit = 33                                       | from 1 to 32
             multicast-groups = "192.0.2.1"                                     | not a multicast address
