@@ -9,6 +9,7 @@ import io.gnomon.metrics.http.HttpService;
 import io.gnomon.metrics.report.StatusReport;
 import io.gnomon.server.audit.AuditLog;
 import io.gnomon.server.auth.Credentials;
+import io.gnomon.server.clock.ClockFiles;
 import io.gnomon.server.clock.ClockService;
 import io.gnomon.server.control.ControlLoop;
 import io.gnomon.server.control.Transport;
@@ -17,10 +18,12 @@ import io.gnomon.server.listen.Listeners;
 import io.gnomon.server.monitor.HistoryRecorder;
 import io.gnomon.server.monitor.Monitor;
 import io.gnomon.server.ntpq.NtpqService;
+import io.gnomon.server.parts.Parts;
 import io.gnomon.server.refclock.ReferenceClocks;
 import io.gnomon.server.settings.UserError;
 import io.gnomon.server.upstream.Upstreams;
 import java.security.SecureRandom;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
@@ -31,8 +34,10 @@ import org.slf4j.LoggerFactory;
 /** Wires the parts together. The main thread calls every method. */
 public final class Daemon implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
+    private static final Duration LAST_WRITES_PATIENCE = Duration.ofMillis(1200);
 
     final ControlLoop control;
+    private final Parts parts;
     private final Settings initial;
     private final ClockService clock;
     private final Credentials credentials;
@@ -50,19 +55,27 @@ public final class Daemon implements AutoCloseable {
 
     /** Starts keeping time. No port is bound yet. */
     public Daemon(Settings settings) {
+        this(settings, new Parts());
+    }
+
+    /** @param parts gets this server's optional parts, and may have others, such as the log */
+    @Internal
+    public Daemon(Settings settings, Parts parts) {
+        this.parts = parts;
         initial = settings;
         this.settings = settings;
         LogFormat.setLevel(settings.logLevel());
         ControlLoop loop = ControlLoop.start(chooseTransport(settings.listen()));
-        ClockService keeper = loop.call(() -> new ClockService(settings.clock(), settings.stateDir(), loop));
-        Credentials keys = new Credentials(settings.auth(), settings.stateDir(), keeper.served());
+        ClockFiles clockFiles = new ClockFiles(settings.clock(), settings.stateDir(), parts);
+        ClockService keeper = loop.call(() -> new ClockService(settings.clock(), loop, clockFiles));
+        Credentials keys = new Credentials(settings.auth(), settings.stateDir(), keeper.served(), parts);
         service = new Service(settings.clients(), new SecureRandom());
         Listeners ports = new Listeners(settings.listen(), loop, service, keeper.served());
         control = loop;
         clock = keeper;
         credentials = keys;
         listeners = ports;
-        AuditLog log = newAuditLog(loop, keeper);
+        AuditLog log = newAuditLog(loop, keeper, parts);
         SampleRecorder registry = new SampleRecorder(keeper.registry(), log::sample);
         audit = log;
         upstreams = loop.call(() -> new Upstreams(loop, registry, keys, ports));
@@ -79,9 +92,9 @@ public final class Daemon implements AutoCloseable {
                 service,
                 ports,
                 keys,
-                log,
+                parts,
                 this::settings);
-        ntpq = new NtpqService(ports, status, Version.current());
+        ntpq = new NtpqService(ports, status, Version.current(), parts);
     }
 
     /** Starts the sources. */
@@ -115,7 +128,8 @@ public final class Daemon implements AutoCloseable {
         monitor = new Monitor(
                 settings.monitor(),
                 () -> new HttpService(status, Version.current(), history.history(), history::uptimeMillis),
-                isTakeOver);
+                isTakeOver,
+                parts);
     }
 
     /** The action runs within a second of a change of state or stratum, and of a thread's death. It must not block. */
@@ -144,6 +158,11 @@ public final class Daemon implements AutoCloseable {
         return StatusReport.of(status, history.history(), new StatusReport.Server(Version.current(), uptimeSeconds));
     }
 
+    @Internal
+    public Parts parts() {
+        return parts;
+    }
+
     /** Those of the start, or of the latest reload. */
     public Settings settings() {
         return settings;
@@ -158,8 +177,9 @@ public final class Daemon implements AutoCloseable {
         return control.loop().isShuttingDown() || listeners.hasLostWorker();
     }
 
-    /** Throws a {@link UserError}, with nothing changed, if a new listener cannot be opened. */
+    /** Throws a {@link UserError}, with nothing changed, if a new listener or a newly named file cannot be opened. */
     public void reload(Settings settings) {
+        settings.auth().loadChangedFiles(this.settings.auth());
         listeners.reconfigure(settings.listen());
         if (listeners.needsRestart(settings.listen()) || !Objects.equals(settings.stateDir(), initial.stateDir())) {
             LOG.warn(
@@ -169,11 +189,7 @@ public final class Daemon implements AutoCloseable {
         LogFormat.setLevel(settings.logLevel());
         credentials.reconfigure(settings.auth());
         if (isServing) {
-            try {
-                credentials.listen(listeners.addresses(), true);
-            } catch (UserError e) {
-                LOG.error("The rest is reloaded, but NTS-KE is not: {}", e.getMessage());
-            }
+            credentials.listen(listeners.addresses(), true);
         }
         ntpq.configure(settings.ntpq());
         listeners.setPolicy(settings.clients());
@@ -203,7 +219,7 @@ public final class Daemon implements AutoCloseable {
                     .awaitUninterruptibly(700);
         }
         ntpq.close();
-        audit.awaitLastRow();
+        parts.awaitClosed(LAST_WRITES_PATIENCE);
         credentials.close();
         if (monitor != null) {
             monitor.close();
@@ -215,13 +231,14 @@ public final class Daemon implements AutoCloseable {
         upstreams.configure(settings.upstreams());
     }
 
-    private static AuditLog newAuditLog(ControlLoop loop, ClockService clock) {
+    private static AuditLog newAuditLog(ControlLoop loop, ClockService clock, Parts parts) {
         HostClocks clocks = loop.clocks();
         return new AuditLog(
                 new ClockReader(clock.served(), clocks)::now,
                 clock::status,
                 () -> clocks.localNanos() + clocks.suspendedNanos(),
-                loop.loop());
+                loop.loop(),
+                parts);
     }
 
     private static Transport chooseTransport(ListenSettings settings) {

@@ -14,10 +14,10 @@ import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.status.Warning;
 import io.gnomon.core.status.XdpStatus;
 import io.gnomon.linux.clock.HostClocks;
-import io.gnomon.server.audit.AuditLog;
 import io.gnomon.server.auth.Credentials;
 import io.gnomon.server.clock.ClockService;
 import io.gnomon.server.listen.Listeners;
+import io.gnomon.server.parts.Parts;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -31,7 +31,7 @@ final class LiveStatus implements StatusProvider {
     private final Service service;
     private final Listeners listeners;
     private final Credentials credentials;
-    private final AuditLog audit;
+    private final Parts parts;
     private final Supplier<Settings> settings;
 
     LiveStatus(
@@ -40,14 +40,14 @@ final class LiveStatus implements StatusProvider {
             Service service,
             Listeners listeners,
             Credentials credentials,
-            AuditLog audit,
+            Parts parts,
             Supplier<Settings> settings) {
         this.clock = clock;
         this.sources = sources;
         this.service = service;
         this.listeners = listeners;
         this.credentials = credentials;
-        this.audit = audit;
+        this.parts = parts;
         this.settings = settings;
         reader = new ClockReader(clock.served(), clocks);
     }
@@ -125,8 +125,13 @@ final class LiveStatus implements StatusProvider {
     }
 
     @Override
+    public boolean isLive() {
+        return clock.isTicking() && !listeners.hasLostWorker();
+    }
+
+    @Override
     public List<Warning> warnings() {
-        return Stream.of(clock.warnings().stream(), audit.warning().stream(), listeners.xdp().warning().stream())
+        return Stream.of(clock.warnings().stream(), parts.warnings().stream(), listeners.xdp().warning().stream())
                 .flatMap(warnings -> warnings)
                 .toList();
     }

@@ -18,11 +18,14 @@ import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
+import java.net.HttpURLConnection;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.Proxy;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -130,20 +133,32 @@ class HostFaultsIT {
     @Test
     void whileTheControlThreadStallsItClaimsNothing() throws Exception {
         CountDownLatch release = new CountDownLatch(1);
+        Path file = Files.writeString(settings(4124), "http.listen = \"127.0.0.1:14124\"", StandardOpenOption.APPEND);
         try (Daemon daemon =
-                new Daemon(Settings.read(new SettingsLayers(settings(4124), Map.of(), List.of()).load()))) {
+                new Daemon(Settings.read(new SettingsLayers(file, Map.of(), List.of()).load()))) {
             daemon.serve(false);
             daemon.follow();
             awaitRightTime(4124);
+            assertThat(healthz()).isEqualTo(200);
+
             Future<Boolean> stall =
                     daemon.control.loop().submit(() -> release.await(Child.PATIENCE.toSeconds(), TimeUnit.SECONDS));
             Probe.awaitReply(4124, reply -> reply.packet().leap() == Leap.UNSYNCHRONISED);
             assertThat(daemon.status().now().state()).isEqualTo(ClockState.UNSYNCHRONISED);
             assertThat(daemon.status().clock().reason()).contains("control thread");
+            await().atMost(Child.PATIENCE).until(() -> healthz() == 503);
             release.countDown();
             assertThat(stall.get()).isTrue();
             awaitRightTime(4124);
+            await().atMost(Child.PATIENCE).until(() -> healthz() == 200);
         }
+    }
+
+    private static int healthz() throws IOException {
+        HttpURLConnection connection = (HttpURLConnection)
+                URI.create("http://127.0.0.1:14124/healthz").toURL().openConnection(Proxy.NO_PROXY);
+        connection.setRequestProperty("Connection", "close");
+        return connection.getResponseCode();
     }
 
     @Test
@@ -188,12 +203,14 @@ class HostFaultsIT {
             assertThat(doomed.awaitExit()).isEqualTo(128 + 9);
         }
         assertThat(state.resolve("clock")).hasContent(stored);
+        assertThat(state.toFile().list()).anyMatch(name -> name.endsWith(".new"));
         try (Child gnomon = GnomonProcess.serve(folder, settings(4125))) {
             awaitRightTime(4125);
             gnomon.signal("TERM");
             assertThat(gnomon.awaitSuccess()).doesNotContain(state.toString());
         }
         assertThat(Files.readString(state.resolve("clock"))).isNotEqualTo(stored);
+        assertThat(state.toFile().list()).noneMatch(name -> name.endsWith(".new"));
     }
 
     @Test

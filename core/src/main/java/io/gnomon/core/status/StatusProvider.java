@@ -53,6 +53,12 @@ public interface StatusProvider {
         return XdpStatus.OFF;
     }
 
+    /** False while the control thread is stalled, or it or a worker is dead, which a restart would mend. */
+    @Internal
+    default boolean isLive() {
+        return true;
+    }
+
     @Internal
     default List<Warning> warnings() {
         return List.of();

@@ -62,7 +62,7 @@ final class Endpoints {
         }
         return switch (path) {
             case "/metrics" -> metrics();
-            case "/healthz" -> Reply.text(OK, "running");
+            case "/healthz" -> liveness();
             case "/readyz" -> readiness();
             case "/status" -> status();
             case "/clients" -> Reply.json(Json.GSON.toJson(ClientsReport.of(provider, objection.get())));
@@ -77,6 +77,12 @@ final class Endpoints {
             exporter = new Exporter(provider, version);
         }
         return new Reply(OK, Exporter.CONTENT_TYPE, exporter.scrape());
+    }
+
+    private Reply liveness() {
+        return provider.isLive()
+                ? Reply.text(OK, "running")
+                : Reply.text(SERVICE_UNAVAILABLE, "stalled: a thread that keeps or serves the time has stopped");
     }
 
     private Reply readiness() {

@@ -27,6 +27,7 @@ import java.util.LinkedHashSet;
 import java.util.SequencedSet;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntSupplier;
 import java.util.function.LongSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -50,6 +51,8 @@ public final class HttpService implements AutoCloseable {
     private final Endpoints endpoints;
     private final Duration patience;
     private volatile ClientPrivacy privacy = ClientPrivacy.DEFAULT;
+    private volatile IntSupplier connectionLimit = () -> MAX_CONNECTIONS;
+    private volatile boolean isStarted;
     private long faults;
 
     /** A bound port. Closing it leaves its connections to finish. */
@@ -69,8 +72,6 @@ public final class HttpService implements AutoCloseable {
     @Internal
     public HttpService(StatusProvider provider, String version, History history, LongSupplier uptimeMillis) {
         this(new Endpoints(provider, version, history, uptimeMillis), PATIENCE);
-        // With nothing scheduled, Netty's NIO loop wakes each second.
-        loop.scheduleWithFixedDelay(() -> {}, 1, 1, TimeUnit.HOURS);
     }
 
     /** Records no history by itself. */
@@ -91,7 +92,30 @@ public final class HttpService implements AutoCloseable {
         this.privacy = privacy;
     }
 
+    /** Lowers the limit on connections to what the supplier says as each one comes. */
+    @Internal
+    public void limitConnections(IntSupplier limit) {
+        connectionLimit = limit;
+    }
+
+    /** The action runs if the thread ends, by {@link #close} or by a fault. */
+    @Internal
+    public void onEnd(Runnable action) {
+        loop.next().terminationFuture().addListener(_ -> action.run());
+    }
+
+    @Internal
+    public boolean hasEnded() {
+        return loop.isShuttingDown();
+    }
+
     public Listener listen(InetSocketAddress address) throws IOException {
+        if (!isStarted) {
+            // With nothing scheduled, Netty's NIO loop wakes each second. This also starts the thread, and may be tried
+            // again if the host gives none.
+            loop.scheduleWithFixedDelay(() -> {}, 1, 1, TimeUnit.HOURS);
+            isStarted = true;
+        }
         // Left to itself, Java would take 0.0.0.0 to mean every IPv6 address too.
         SocketProtocolFamily family =
                 address.getAddress() instanceof Inet4Address ? SocketProtocolFamily.INET : SocketProtocolFamily.INET6;
@@ -121,7 +145,8 @@ public final class HttpService implements AutoCloseable {
 
     private void accept(Channel channel, boolean isLoopback) {
         // The oldest makes way, so that idle connections cannot keep a health check out.
-        if (connections.size() == MAX_CONNECTIONS) {
+        int limit = Math.min(MAX_CONNECTIONS, connectionLimit.getAsInt());
+        while (connections.size() >= limit) {
             connections.removeFirst().close();
         }
         connections.add(channel);

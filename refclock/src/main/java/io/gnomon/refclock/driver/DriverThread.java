@@ -38,8 +38,15 @@ public final class DriverThread {
         thread = Thread.ofPlatform().daemon().name("refclock " + name).unstarted(() -> run(driver, sink));
     }
 
+    /** If the host gives no more threads, the diagnosis says so, and a later call tries again. */
     public void start() {
-        thread.start();
+        if (thread.getState() == Thread.State.NEW) {
+            try {
+                thread.start();
+            } catch (OutOfMemoryError _) {
+                publish(Diagnosis.of("no thread can be started for it; raise the limit on tasks, such as TasksMax"));
+            }
+        }
     }
 
     public Diagnosis diagnosis() {
@@ -55,7 +62,7 @@ public final class DriverThread {
     /** Returns whether the driver let go of its device in time. */
     public boolean awaitStop(Duration patience) {
         try {
-            return thread.join(patience);
+            return thread.getState() == Thread.State.NEW || thread.join(patience);
         } catch (InterruptedException _) {
             Thread.currentThread().interrupt();
             return false;

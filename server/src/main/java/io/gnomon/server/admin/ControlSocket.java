@@ -5,27 +5,20 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.util.Objects.requireNonNull;
 
 import io.gnomon.core.Internal;
+import io.gnomon.server.files.FileErrors;
 import io.gnomon.server.settings.UserError;
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;
-import java.nio.channels.Channels;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,44 +26,42 @@ import org.slf4j.LoggerFactory;
 @Internal
 public final class ControlSocket implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ControlSocket.class);
-    private static final int MAX_REQUEST_BYTES = 64;
-    private static final int MAX_CONNECTIONS = 16;
     private static final int MAX_PATH_BYTES = 106;
-    private static final Duration ACCEPT_RETRY = Duration.ofSeconds(1);
     private static final int FILE_TYPE_MASK = 0170000;
     private static final int SOCKET_TYPE = 0140000;
 
     private final Path path;
-    private final ServerSocketChannel listener;
     private final Object fileKey;
-    private final Function<ControlCommand, Answer> handler;
+    private final ControlConnections connections;
 
     private ControlSocket(Path path, ServerSocketChannel listener, Function<ControlCommand, Answer> handler)
             throws IOException {
         this.path = path;
-        this.listener = listener;
-        this.handler = handler;
-        fileKey = fileKey(path);
+        try {
+            fileKey = fileKey(path);
+            connections = ControlConnections.start(listener, handler);
+        } catch (IOException | OutOfMemoryError e) {
+            listener.close();
+            throw e;
+        }
     }
 
     /**
      * Throws a {@link UserError} if the path cannot be had.
      *
      * @param isTakeOver the path is taken even from a server that still answers there
-     * @param handler runs on a thread of the connection's own, and may wait
+     * @param handler runs on the socket's thread, for one command at a time, and may wait
      */
     public static ControlSocket open(Path path, boolean isTakeOver, Function<ControlCommand, Answer> handler) {
         try {
             refuseToReplace(path, isTakeOver);
-            ControlSocket socket = new ControlSocket(path, bind(path), handler);
-            Thread.ofPlatform().name("control-socket").daemon().start(socket::acceptAll);
-            return socket;
+            return new ControlSocket(path, bind(path), handler);
         } catch (IOException | UnsupportedOperationException e) {
             throw new UserError(
                     "control-socket: %s cannot be made (%s). Name a short path in a folder where the user %s may write."
                             .formatted(
                                     path,
-                                    e instanceof AccessDeniedException ? "permission denied" : e.getMessage(),
+                                    e instanceof IOException failure ? FileErrors.reason(failure) : e.getMessage(),
                                     System.getProperty("user.name")),
                     e);
         }
@@ -116,14 +107,17 @@ public final class ControlSocket implements AutoCloseable {
                         "." + Integer.toString(ThreadLocalRandom.current().nextInt(1 << 20), 36)),
                 PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
         Path temporary = hidden.resolve("s");
-        ServerSocketChannel listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
+        ServerSocketChannel listener = null;
         try {
+            listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
             listener.bind(UnixDomainSocketAddress.of(temporary));
             Files.setPosixFilePermissions(temporary, PosixFilePermissions.fromString("rw-------"));
             Files.move(temporary, path, StandardCopyOption.ATOMIC_MOVE);
             return listener;
         } catch (IOException e) {
-            listener.close();
+            if (listener != null) {
+                listener.close();
+            }
             throw e;
         } finally {
             Files.deleteIfExists(temporary);
@@ -131,45 +125,17 @@ public final class ControlSocket implements AutoCloseable {
         }
     }
 
-    private void acceptAll() {
-        Deque<SocketChannel> connections = new ArrayDeque<>();
-        while (listener.isOpen()) {
-            try {
-                SocketChannel connection = listener.accept();
-                Thread.ofPlatform().name("control-client").daemon().start(() -> answer(connection));
-                connections.removeIf(earlier -> !earlier.isOpen());
-                connections.add(connection);
-                // The oldest makes way, so that clients that never speak cannot keep the operator out.
-                if (connections.size() > MAX_CONNECTIONS) {
-                    connections.remove().close();
-                }
-            } catch (IOException e) {
-                LOG.debug("The control socket took no connection: {}", e.toString());
-                LockSupport.parkNanos(ACCEPT_RETRY.toNanos());
-            }
-        }
+    /** False once its file has been removed or replaced, or its thread has ended. */
+    boolean isReachable() {
+        return connections.isAlive() && isAtItsPath();
     }
 
-    private void answer(SocketChannel connection) {
-        try (connection) {
-            String request = readLine(Channels.newInputStream(connection));
-            Answer answer = Stream.of(ControlCommand.values())
-                    .filter(command -> command.name().equalsIgnoreCase(request))
-                    .findAny()
-                    .map(handler)
-                    .orElse(Answer.failed("The server knows no such command. Use the gnomon of its own version.\n"));
-            Channels.newOutputStream(connection).write(answer.encode().getBytes(UTF_8));
+    private boolean isAtItsPath() {
+        try {
+            return fileKey.equals(fileKey(path));
         } catch (IOException e) {
-            LOG.debug("A client of the control socket left early: {}", e.toString());
+            return false;
         }
-    }
-
-    private static String readLine(InputStream in) throws IOException {
-        StringBuilder line = new StringBuilder();
-        for (int next = in.read(); next >= 0 && next != '\n' && line.length() < MAX_REQUEST_BYTES; next = in.read()) {
-            line.append((char) next);
-        }
-        return line.toString().strip();
     }
 
     private static Object fileKey(Path path) throws IOException {
@@ -180,8 +146,8 @@ public final class ControlSocket implements AutoCloseable {
     /** Leaves the file alone if a successor has put its own socket there. */
     @Override
     public void close() {
-        try (listener) {
-            if (fileKey.equals(fileKey(path))) {
+        try (connections) {
+            if (isAtItsPath()) {
                 Files.delete(path);
             }
         } catch (IOException e) {

@@ -1,10 +1,9 @@
 package io.gnomon.server.audit;
 
 import io.gnomon.core.clock.ClockState;
+import io.gnomon.server.files.FileErrors;
+import io.gnomon.server.settings.UserError;
 import java.io.IOException;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Puts rows into the files of their day, and deletes old files. For the audit log's own thread. */
+/** Puts rows into the files of their day, and deletes old files. For one thread at a time. */
 final class AuditFolder {
     private static final Logger LOG = LoggerFactory.getLogger(AuditFolder.class);
     private static final double PRUNING_INTERVAL_SECONDS = 3600;
@@ -28,7 +27,6 @@ final class AuditFolder {
     private @Nullable ClockRow latest;
     private double prunedUptimeSeconds = Double.NEGATIVE_INFINITY;
     private boolean wasDateTrusted;
-    private volatile @Nullable String problem;
 
     AuditFolder(Path path, AuditSettings settings) {
         this.path = path;
@@ -60,31 +58,19 @@ final class AuditFolder {
         samples.add(dated, row.toLine(), false);
     }
 
+    /** @throws UserError if rows are left waiting */
     void flush() {
         // First, since it may make room.
         pruneIfDue();
         try {
             clock.flush();
             samples.flush();
-            if (problem != null) {
-                LOG.info("The audit log is being written again");
-            }
-            problem = null;
         } catch (IOException e) {
-            String text =
+            throw new UserError(
                     "The audit log cannot be written to %s: %s. Free some space there, or check audit.dir. Time is still served, and the latest rows wait in memory."
-                            .formatted(path, explain(e));
-            if (problem == null) {
-                LOG.warn("{}", text);
-            }
-            problem = text;
+                            .formatted(path, FileErrors.reason(e)),
+                    e);
         }
-    }
-
-    /** Null while the rows reach the disk. Any thread. */
-    @Nullable
-    String problem() {
-        return problem;
     }
 
     private LocalDate newestDay(LocalDate fallback) {
@@ -113,7 +99,7 @@ final class AuditFolder {
             prune(clock, oldestKept, isDateTrusted);
             prune(samples, oldestKept, isDateTrusted);
         } catch (IOException e) {
-            LOG.warn("Old audit files in {} cannot be deleted: {}. Delete them yourself", path, explain(e));
+            LOG.warn("Old audit files in {} cannot be deleted: {}. Delete them yourself", path, FileErrors.reason(e));
         }
     }
 
@@ -127,14 +113,5 @@ final class AuditFolder {
                 LOG.info("Deleted {}, which is older than audit.keep", file);
             }
         }
-    }
-
-    private static String explain(IOException failure) {
-        return switch (failure) {
-            case AccessDeniedException _ -> "permission denied for the user " + System.getProperty("user.name");
-            case FileAlreadyExistsException _ -> "it is not a folder";
-            case FileSystemException e when e.getReason() != null -> e.getReason();
-            default -> String.valueOf(failure.getMessage());
-        };
     }
 }

@@ -7,16 +7,14 @@ import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
 import io.gnomon.core.status.SourceDetail.RecentSample;
-import io.gnomon.core.status.Warning;
 import io.gnomon.core.sync.ClockEvent;
 import io.gnomon.server.audit.ClockRow.Event;
 import io.gnomon.server.clock.ClockObserver;
+import io.gnomon.server.parts.Parts;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.HexFormat;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
@@ -24,17 +22,16 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Turns what happens to the clock into rows. Control thread only, but where a method says otherwise. */
+/** Turns what happens to the clock into rows. Control thread only. */
 @Internal
 public final class AuditLog implements ClockObserver {
-    private static final Duration LAST_WRITE_PATIENCE = Duration.ofMillis(500);
-
     private final Supplier<ClockReading> reading;
     private final Supplier<ClockStatus> status;
     private final LongSupplier elapsedNanos;
     private final Executor controlThread;
+    private final Parts parts;
     private AuditSettings settings = AuditSettings.OFF;
-    private volatile @Nullable AuditWriter writer;
+    private @Nullable AuditWriter writer;
     private String run = "";
     private long startNanos;
 
@@ -46,7 +43,9 @@ public final class AuditLog implements ClockObserver {
             Supplier<ClockReading> reading,
             Supplier<ClockStatus> status,
             LongSupplier elapsedNanos,
-            Executor controlThread) {
+            Executor controlThread,
+            Parts parts) {
+        this.parts = parts;
         this.reading = reading;
         this.status = status;
         this.elapsedNanos = elapsedNanos;
@@ -62,7 +61,7 @@ public final class AuditLog implements ClockObserver {
             stop();
             writer = null;
             if (dir != null) {
-                writer = new AuditWriter(new AuditFolder(dir, next));
+                writer = new AuditWriter(new AuditFolder(dir, next), parts);
                 // The letters in front keep a spreadsheet from taking it for a number.
                 run = "run-"
                         + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong(), 12);
@@ -81,16 +80,6 @@ public final class AuditLog implements ClockObserver {
             ending.finish();
             previous = null;
         }
-    }
-
-    /** After {@link #stop}, on a thread that may wait. */
-    public void awaitLastRow() {
-        Optional.ofNullable(writer).ifPresent(ending -> ending.awaitEnd(LAST_WRITE_PATIENCE));
-    }
-
-    /** Any thread. */
-    public Optional<Warning> warning() {
-        return Optional.ofNullable(writer).map(AuditWriter::problem).map(text -> new Warning("audit.dir", text));
     }
 
     public void sample(String source, RecentSample sample) {

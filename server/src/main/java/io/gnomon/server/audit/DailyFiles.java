@@ -94,13 +94,19 @@ final class DailyFiles {
         }
     }
 
-    /** A file with another header, from a spreadsheet or another release, is left alone for one with the next number. */
+    /**
+     * A file with another header, from a spreadsheet or another release, is left alone for one with the next number. So
+     * is anything but a plain file: opening a pipe would wait for ever.
+     */
     private FileChannel open(LocalDate day) throws IOException {
         if (!Files.isDirectory(folder)) {
             Files.createDirectories(folder);
         }
         for (int number = 1; ; number++) {
             Path path = folder.resolve(table + "-" + day + (number == 1 ? "" : "." + number) + ".csv");
+            if (Files.exists(path, NOFOLLOW_LINKS) && !Files.isRegularFile(path, NOFOLLOW_LINKS)) {
+                continue;
+            }
             String opening;
             if (Files.notExists(path, NOFOLLOW_LINKS) || Files.size(path) == 0) {
                 opening = header;

@@ -1,6 +1,8 @@
 package io.gnomon.server.auth;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.keys.KeyTable;
+import io.gnomon.server.files.FileErrors;
 import io.gnomon.server.keys.FleetCookieKeys;
 import io.gnomon.server.keys.KeyFileSettings;
 import io.gnomon.server.keys.SecretFiles;
@@ -10,9 +12,12 @@ import io.gnomon.server.settings.Value;
 import io.gnomon.server.tls.ClockTolerance;
 import io.gnomon.server.tls.Trust;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** The settings of keys and NTS. Reading them opens no file: {@link #loadFiles} does that. */
@@ -23,20 +28,43 @@ public final class AuthSettings {
     final ClockTolerance tolerance;
 
     private final @Nullable KeyFileSettings keyFile;
-    private final Value secretFile;
     private final List<Value> authorityFiles;
 
     /** The settings that name a key, to be checked once the keys are loaded. */
-    private final List<Value> keyReferences = new ArrayList<>();
+    private final List<Value> keyReferences = new CopyOnWriteArrayList<>();
 
-    private @Nullable CredentialFiles files;
+    private final Set<Integer> referencedKeys = ConcurrentHashMap.newKeySet();
+
+    volatile CredentialFiles files;
+
+    /** The settings have been read to their end, so a key that is named now comes from source-dirs. */
+    private volatile boolean isComplete;
 
     private AuthSettings(Value root) {
         Value nts = root.get("nts");
         keyFile = KeyFileSettings.read(root);
         keServer = KeSettings.read(root);
-        secretFile = nts.get("secret-file");
-        var _ = secretFile.orNull(SecretFiles::path);
+        files = new CredentialFiles(
+                keyFile == null
+                        ? null
+                        : new CredentialFile<>(
+                                List.of(root.get("keys-file")),
+                                List.of(
+                                        root.get("keys-format").text(),
+                                        root.get("trusted-keys").list(Value::text),
+                                        referencedKeys),
+                                keyFile::load),
+                keServer == null
+                        ? null
+                        : new CredentialFile<>(
+                                List.of(nts.get("certificate"), nts.get("private-key")),
+                                List.of(),
+                                keServer.certificate()::load),
+                nts.get("secret-file")
+                        .orNull(setting -> new CredentialFile<>(
+                                List.of(setting),
+                                List.of(),
+                                warnings -> FleetCookieKeys.loadSecrets(setting, warnings))));
         rotation = Duration.ofNanos(nts.get("rotation").nanos(60, 365 * 86_400));
         List<Value> trusted = nts.get("trust").list();
         authorityFiles =
@@ -59,21 +87,44 @@ public final class AuthSettings {
      * @throws UserError for the first file that is unusable, or the first setting that names a key not in force
      */
     public List<String> loadFiles() {
-        return files().warnings();
+        isComplete = true;
+        List<String> warnings = files.load();
+        authorityFiles.forEach(Trust::check);
+        requireKeys();
+        return warnings;
+    }
+
+    /**
+     * For a reload: as {@link #loadFiles}, but only for what these settings change. So a file that has gone bad under a
+     * running server does not keep other settings from being reloaded.
+     */
+    @Internal
+    public void loadChangedFiles(AuthSettings former) {
+        isComplete = true;
+        CredentialFiles next = files.succeeding(former.files);
+        if (!trust.equals(former.trust)) {
+            authorityFiles.forEach(Trust::check);
+        }
+        if (!Objects.equals(next.keys(), former.files.keys())) {
+            requireKeys();
+        }
+        files = next;
     }
 
     /**
      * Reads a setting that names a key. One that is not in force is refused by {@link #loadFiles}, or here if the files
      * are loaded already. IDs above 2^31 come out negative.
      */
-    public synchronized int keyId(Value setting) {
+    public int keyId(Value setting) {
         int id = parseKeyId(setting);
         if (keyFile == null) {
             throw setting.error("needs keys-file, which is not set");
         }
-        if (files == null) {
+        CredentialFile<KeyTable> keys = files.keys();
+        if (!isComplete) {
             keyReferences.add(setting);
-        } else {
+            referencedKeys.add(id);
+        } else if (keys != null && keys.get() != null) {
             requireKey(setting, files.keyTable());
         }
         return id;
@@ -81,22 +132,17 @@ public final class AuthSettings {
 
     /** Loads the files if that has not been done. */
     public boolean hasKey(int id) {
-        return files().keyTable().find(id) != null;
+        loadFiles();
+        return files.keyTable().find(id) != null;
     }
 
-    synchronized CredentialFiles files() {
-        if (files == null) {
-            List<String> warnings = new ArrayList<>();
-            CredentialFiles loaded = new CredentialFiles(
-                    keyFile == null ? null : keyFile.load(warnings::add),
-                    keServer == null ? null : keServer.certificate().load(warnings::add),
-                    secretFile.orNull(setting -> FleetCookieKeys.loadSecrets(setting, warnings::add)),
-                    List.copyOf(warnings));
-            authorityFiles.forEach(Trust::check);
-            keyReferences.forEach(setting -> requireKey(setting, loaded.keyTable()));
-            files = loaded;
-        }
-        return files;
+    void requireKeys() {
+        keyReferences.forEach(setting -> requireKey(setting, files.keyTable()));
+    }
+
+    void checkAuthorities() {
+        trust.files().forEach(FileErrors::refuseSpecial);
+        authorityFiles.forEach(Trust::check);
     }
 
     private static int parseKeyId(Value setting) {

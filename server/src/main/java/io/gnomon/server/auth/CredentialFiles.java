@@ -2,33 +2,49 @@ package io.gnomon.server.auth;
 
 import io.gnomon.core.keys.KeyTable;
 import io.gnomon.core.nts.FleetSecrets;
-import io.gnomon.server.keys.Reloadable;
+import io.gnomon.server.settings.UserError;
 import io.gnomon.server.tls.ServerIdentity;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What the files named in the settings hold. Each is null where its setting is not given.
- *
- * @param warnings of the first loading
- */
+/** The files named in the settings. Each is null where its setting is not given. */
 record CredentialFiles(
-        @Nullable Reloadable<KeyTable> keys,
-        @Nullable Reloadable<ServerIdentity> identity,
-        @Nullable Reloadable<FleetSecrets> fleetSecrets,
-        List<String> warnings) {
+        @Nullable CredentialFile<KeyTable> keys,
+        @Nullable CredentialFile<ServerIdentity> identity,
+        @Nullable CredentialFile<FleetSecrets> fleetSecrets) {
 
+    /** Empty while the file is unusable, so that no MAC is accepted. */
     KeyTable keyTable() {
-        return keys == null ? KeyTable.EMPTY : keys.get();
+        KeyTable table = keys == null ? null : keys.get();
+        return table == null ? KeyTable.EMPTY : table;
     }
 
-    List<Path> paths() {
+    /** Throws a {@link UserError} for the first that is unusable, and otherwise returns the warnings. */
+    List<String> load() {
         return Stream.of(keys, identity, fleetSecrets)
                 .filter(Objects::nonNull)
-                .flatMap(value -> value.files().stream())
+                .flatMap(file -> file.load().stream())
                 .toList();
+    }
+
+    /** Those that a reload leaves as they are go on as they were, even if they are failing. The others must load now. */
+    CredentialFiles succeeding(CredentialFiles former) {
+        return new CredentialFiles(
+                succeed(keys, former.keys),
+                succeed(identity, former.identity),
+                succeed(fleetSecrets, former.fleetSecrets));
+    }
+
+    private static <T> @Nullable CredentialFile<T> succeed(
+            @Nullable CredentialFile<T> next, @Nullable CredentialFile<T> former) {
+        if (next != null && former != null && next.isSameAs(former)) {
+            return former;
+        }
+        if (next != null) {
+            next.load();
+        }
+        return next;
     }
 }

@@ -1,38 +1,42 @@
 package io.gnomon.server.auth;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.auth.AssociationAuthenticator;
 import io.gnomon.core.auth.RequestAuthenticator;
 import io.gnomon.core.keys.KeyAuthenticator;
+import io.gnomon.core.keys.KeyTable;
 import io.gnomon.core.nts.CookieKeys;
+import io.gnomon.core.nts.FleetSecrets;
 import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.status.NtsStatus;
+import io.gnomon.server.files.FileErrors;
 import io.gnomon.server.files.FileWatch;
-import io.gnomon.server.keys.CookieKeySource;
 import io.gnomon.server.keys.FleetCookieKeys;
 import io.gnomon.server.keys.OwnCookieKeys;
-import io.gnomon.server.keys.Reloadable;
 import io.gnomon.server.ntske.KeService;
 import io.gnomon.server.ntske.KeSettings;
+import io.gnomon.server.parts.Part;
+import io.gnomon.server.parts.Parts;
 import io.gnomon.server.settings.UserError;
 import io.gnomon.server.tls.CertificateTime;
 import io.gnomon.server.tls.ClockTolerance;
 import io.gnomon.server.tls.ServerIdentity;
 import io.gnomon.server.tls.TimeFloor;
-import io.netty.util.concurrent.DefaultThreadFactory;
+import io.gnomon.server.tls.Trust;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -41,85 +45,87 @@ import org.slf4j.LoggerFactory;
 /**
  * Owns the keys and the NTS-KE server and client. Any thread may call it.
  *
- * <p>The files are watched, and a thread of its own rotates the cookie keys. Workers see each change as a new immutable
- * table in a volatile field, so they never wait for one.
+ * <p>Each file, the cookie keys and the NTS-KE server are a {@link Part}, and fail closed: without its keys a request is
+ * refused, and a source is not asked. Workers see each change as a new immutable table in a volatile field, so they never
+ * wait for one.
  */
 public final class Credentials implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Credentials.class);
-    private static final Duration TICK_INTERVAL = Duration.ofSeconds(5);
 
-    /** While the gnomon that is being replaced still has the NTS-KE port, or the host lacks the address. */
+    /** While the gnomon that is being replaced still has the NTS-KE port. */
     private static final Duration BIND_INTERVAL = Duration.ofSeconds(1);
 
+    private static final Duration CLOSING_PATIENCE = Duration.ofSeconds(1);
+
     private final SecureRandom secure = new SecureRandom();
-
-    /** Null where the caller ticks and reloads. A server without NTS never starts its thread. */
-    private final @Nullable ScheduledExecutorService ticker;
-
+    private final Parts parts;
     private final @Nullable Path stateDir;
     private final Supplier<CurrentTime> clock;
-    private final TimeFloor floor;
+    private final Part state;
+    private final Part keServer;
+    private final AtomicReference<@Nullable NtsKeClient> client = new AtomicReference<>();
+
+    /** By what they watch, which is a {@link CredentialFile} or the {@link Trust}. Guarded by this. */
+    private final Map<Object, FileWatch> watches = new HashMap<>();
 
     private volatile AuthSettings settings;
-    private volatile CredentialFiles files;
-    private volatile CookieKeys cookieKeys = CookieKeys.NONE;
+    private volatile @Nullable List<InetSocketAddress> ntpAddresses;
+
+    // Each is written by one part.
+    private volatile @Nullable TimeFloor floor;
+    private volatile CookieKeys ownKeys = CookieKeys.NONE;
+    private volatile CookieKeys fleetKeys = CookieKeys.NONE;
     private volatile @Nullable KeService keService;
-    private final AtomicReference<@Nullable NtsKeClient> client = new AtomicReference<>();
-    private @Nullable CookieKeySource cookieKeySource;
-    private @Nullable List<InetSocketAddress> ntpAddresses;
-    private @Nullable FileWatch watch;
-    private @Nullable Future<?> nextTick;
-    private boolean isClosed;
+    private @Nullable OwnCookieKeys ownKeySource;
+    private final FleetCookieKeys fleetKeySource = new FleetCookieKeys();
 
     /** @throws UserError as {@link AuthSettings#loadFiles} does */
     public Credentials(AuthSettings settings, @Nullable Path stateDir, PublishedClock clock) {
-        this(
-                settings,
-                stateDir,
-                () -> CurrentTime.of(clock),
-                Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("credentials", true)));
+        this(loaded(settings), stateDir, clock, new Parts());
     }
 
-    Credentials(
-            AuthSettings settings,
-            @Nullable Path stateDir,
-            Supplier<CurrentTime> clock,
-            @Nullable ScheduledExecutorService ticker) {
+    /** A file that is unusable is a warning of its part. */
+    @Internal
+    public Credentials(AuthSettings settings, @Nullable Path stateDir, PublishedClock clock, Parts parts) {
+        this(settings, stateDir, () -> CurrentTime.of(clock), parts);
+    }
+
+    Credentials(AuthSettings settings, @Nullable Path stateDir, Supplier<CurrentTime> clock, Parts parts) {
         this.settings = settings;
-        this.files = settings.files();
-        this.ticker = ticker;
         this.stateDir = stateDir;
         this.clock = clock;
-        floor = new TimeFloor(stateDir);
+        this.parts = parts;
+        state = parts.add("state-dir", "The state of NTS", this::keepState);
+        keServer = parts.add("nts", "NTS-KE", this::serveKe);
         reconfigure(settings);
     }
 
+    private static AuthSettings loaded(AuthSettings settings) {
+        settings.loadFiles();
+        return settings;
+    }
+
     /**
-     * Starts NTS-KE, once NTP is being served. Call it again, as for a take-over, when the NTP addresses change.
-     *
-     * @param isTakeOver an older gnomon may hold the port until it exits
+     * Starts NTS-KE, once NTP is being served. Call it again when the NTP addresses change. A port that cannot be had is
+     * a warning, and is taken once it is free, whether or not this is a take-over.
      */
-    public synchronized void listen(List<InetSocketAddress> ntpAddresses, boolean isTakeOver) {
+    public void listen(List<InetSocketAddress> ntpAddresses, boolean isTakeOver) {
         this.ntpAddresses = ntpAddresses;
-        KeService service = alignKeService();
-        if (service != null && !isTakeOver) {
-            service.listenNow();
-        }
-        scheduleTick();
+        keServer.runNow();
     }
 
     /** Called once for each worker, which then takes one authenticator for each slot. */
     public Supplier<RequestAuthenticator> newWorker() {
-        return new WorkerAuthenticators(() -> files.keyTable(), () -> cookieKeys, secure);
+        return new WorkerAuthenticators(this::keyTable, this::cookieKeys, secure);
     }
 
     public boolean hasKey(int id) {
-        return files.keyTable().find(id) != null;
+        return keyTable().find(id) != null;
     }
 
     /** For one association. It follows reloads, and is not ready while the key is not in force. */
     public AssociationAuthenticator keyAuthenticator(int id) {
-        return new KeyAuthenticator(() -> files.keyTable().find(id));
+        return new KeyAuthenticator(() -> keyTable().find(id));
     }
 
     /** As {@link NtsKeClient#establish}, with the configured authorities and by gnomon's own time. */
@@ -130,67 +136,205 @@ public final class Credentials implements AutoCloseable {
     /** The same, from a local address and through an interface where given. */
     public CompletableFuture<NtsGrant> establish(
             String host, InetSocketAddress address, @Nullable InetAddress from, @Nullable String interfaceName) {
-        return client().establish(host, address, from, interfaceName);
+        try {
+            return client().establish(host, address, from, interfaceName);
+        } catch (RuntimeException | OutOfMemoryError e) {
+            // The source shows this, and tries again at its own pace.
+            return CompletableFuture.failedFuture(new IOException(
+                    "NTS-KE cannot begin (" + e.getMessage() + "); check the limits on open files and on tasks", e));
+        }
     }
 
-    /** Under a lock of its own, so that the control thread never waits while a tick is at the disk. */
+    /** Under a lock of its own, so that the control thread never waits for a reload. */
     private NtsKeClient client() {
         synchronized (client) {
             NtsKeClient current = client.get();
             if (current == null) {
-                current = new NtsKeClient(() -> settings.trust, this::certificateTime);
+                current = new NtsKeClient(this::trust, this::certificateTime);
                 client.set(current);
-                if (ticker != null && !ticker.isShutdown()) {
-                    ticker.execute(this::tickSafely);
-                }
+                state.wake();
             }
             return current;
         }
     }
 
-    private CertificateTime certificateTime() {
-        CurrentTime now = clock.get();
-        return new CertificateTime(now.time(), now.isChecked() ? ClockTolerance.NONE : settings.tolerance, floor.get());
+    /** On the client's thread, which is about to read the files. */
+    private Trust trust() {
+        Trust trust = settings.trust;
+        trust.files().forEach(FileErrors::refuseSpecial);
+        return trust;
     }
 
-    /** @throws UserError as {@link AuthSettings#loadFiles} does, with nothing changed */
+    private CertificateTime certificateTime() {
+        CurrentTime now = clock.get();
+        TimeFloor known = floor;
+        return new CertificateTime(
+                now.time(),
+                now.isChecked() ? ClockTolerance.NONE : settings.tolerance,
+                known == null ? Instant.EPOCH : known.get());
+    }
+
+    private KeyTable keyTable() {
+        return settings.files.keyTable();
+    }
+
+    private CookieKeys cookieKeys() {
+        return settings.files.fleetSecrets() == null ? ownKeys : fleetKeys;
+    }
+
+    /** @throws UserError as {@link AuthSettings#loadChangedFiles} does, with nothing changed */
     public synchronized void reconfigure(AuthSettings changed) {
-        CredentialFiles loaded = changed.files();
-        loaded.warnings().forEach(LOG::warn);
-        if (loaded.fleetSecrets() != null) {
-            cookieKeySource = new FleetCookieKeys(loaded.fleetSecrets());
-        } else if (changed.keServer == null) {
-            cookieKeySource = null;
-        } else if (!(cookieKeySource instanceof OwnCookieKeys)) {
-            cookieKeySource = new OwnCookieKeys(stateDir, clock.get().time(), secure);
-        }
+        changed.loadChangedFiles(settings);
         settings = changed;
-        files = loaded;
-        refreshCookieKeys(clock.get().time());
-        KeService service = alignKeService();
-        if (service != null) {
-            service.listenWhenFree();
+        CredentialFiles files = changed.files;
+        Map<Object, FileWatch> former = new HashMap<>(watches);
+        watches.clear();
+        watch(former, files.keys(), "keys-file", "The file of keys", this::readKeys);
+        watch(former, files.fleetSecrets(), "nts.secret-file", "The fleet's secret", this::readSecrets);
+        watch(former, files.identity(), "nts.certificate", "The NTS certificate", this::readIdentity);
+        if (!changed.trust.files().isEmpty()) {
+            FileWatch kept = former.remove(changed.trust);
+            watches.put(
+                    changed.trust,
+                    kept != null
+                            ? kept
+                            : new FileWatch(
+                                    parts,
+                                    "nts.trust",
+                                    "The list of authorities",
+                                    changed.trust.files(),
+                                    () -> settings.checkAuthorities()));
         }
-        if (ticker != null) {
-            Optional.ofNullable(watch).ifPresent(FileWatch::close);
-            watch = FileWatch.start(loaded.paths(), this::reloadFiles);
+        former.values().forEach(FileWatch::close);
+        reloadFiles();
+        tick();
+    }
+
+    private <T> void watch(
+            Map<Object, FileWatch> former,
+            @Nullable CredentialFile<T> file,
+            String setting,
+            String subject,
+            Consumer<CredentialFile<T>> read) {
+        if (file != null) {
+            FileWatch kept = former.remove(file);
+            watches.put(
+                    file,
+                    kept != null ? kept : new FileWatch(parts, setting, subject, file.paths(), () -> read.accept(file)));
         }
-        scheduleTick();
     }
 
     synchronized void reloadFiles() {
-        if (isClosed) {
-            return;
+        watches.values().forEach(FileWatch::reportNow);
+    }
+
+    void tick() {
+        state.runNow();
+        keServer.runNow();
+    }
+
+    private void readKeys(CredentialFile<KeyTable> file) {
+        file.refresh("No symmetric key is in force, so requests with a MAC are refused.", (_, _) -> {});
+        settings.requireKeys();
+    }
+
+    private void readSecrets(CredentialFile<FleetSecrets> file) {
+        file.refresh("NTS is not served.", (_, _) -> {});
+        keServer.wake();
+    }
+
+    private void readIdentity(CredentialFile<ServerIdentity> file) {
+        KeSettings wanted = settings.keServer;
+        if (wanted != null) {
+            file.refresh(
+                    "NTS-KE is not served.",
+                    wanted.certificate().replacementCheck(clock.get().time(), LOG::warn));
+            keServer.wake();
+        }
+    }
+
+    /** All of NTS that waits for the state folder. */
+    private void keepState() {
+        AuthSettings current = settings;
+        boolean needsOwnKeys = current.keServer != null && current.files.fleetSecrets() == null;
+        if (needsOwnKeys || client.get() != null) {
+            state.wakeAfter(Part.CHECK_INTERVAL);
+        }
+        CurrentTime now = clock.get();
+        TimeFloor known = floor;
+        if (known == null) {
+            known = new TimeFloor(stateDir);
+            floor = known;
+        }
+        if (needsOwnKeys) {
+            keepOwnKeys(now.time(), current.rotation);
+        } else {
+            ownKeySource = null;
+            ownKeys = CookieKeys.NONE;
+        }
+        if (now.isChecked() && client.get() != null) {
+            known.follow(now.time());
+        }
+    }
+
+    private void keepOwnKeys(Instant now, Duration rotation) {
+        boolean isFirst = ownKeySource == null;
+        if (ownKeySource == null) {
+            ownKeySource = new OwnCookieKeys(stateDir, now, secure);
+        }
+        CookieKeys next = ownKeySource.keysAt(now, rotation);
+        try {
+            ownKeySource.store();
+        } finally {
+            ownKeys = next;
+            if (isFirst) {
+                keServer.wake();
+            }
+        }
+    }
+
+    /** Also rotates a fleet's cookie keys, which takes no disk. A file that is missing is its own part's warning. */
+    private void serveKe() {
+        AuthSettings current = settings;
+        KeSettings wanted = current.keServer;
+        CredentialFile<FleetSecrets> secretFile = current.files.fleetSecrets();
+        if (wanted != null || secretFile != null) {
+            keServer.wakeAfter(Part.CHECK_INTERVAL);
         }
         Instant now = clock.get().time();
-        Optional.ofNullable(files.keys()).ifPresent(Reloadable::reload);
-        Optional.ofNullable(files.fleetSecrets()).ifPresent(Reloadable::reload);
-        refreshCookieKeys(now);
-        Reloadable<ServerIdentity> identity = files.identity();
-        KeSettings keServer = settings.keServer;
-        if (identity != null && keServer != null) {
-            identity.reload(keServer.certificate().replacementCheck(now, LOG::warn));
-            Optional.ofNullable(keService).ifPresent(service -> service.setIdentity(identity.get()));
+        FleetSecrets secrets = secretFile == null ? null : secretFile.get();
+        fleetKeys = secrets == null ? CookieKeys.NONE : fleetKeySource.keysAt(secrets, now, current.rotation);
+        CredentialFile<ServerIdentity> identityFile = current.files.identity();
+        ServerIdentity identity = identityFile == null ? null : identityFile.get();
+        List<InetSocketAddress> addresses = ntpAddresses;
+        if (wanted == null || identity == null || addresses == null || CookieKeys.NONE.equals(cookieKeys())) {
+            closeKe();
+            return;
+        }
+        KeService service = keService;
+        if (service == null) {
+            service = new KeService(wanted, identity, addresses, this::cookieKeys);
+            keService = service;
+        }
+        service.reconfigure(wanted, addresses);
+        service.setIdentity(identity);
+        try {
+            service.listen();
+        } catch (UserError e) {
+            keServer.wakeAfter(BIND_INTERVAL);
+            throw e;
+        }
+        if (now.isAfter(identity.expiry())) {
+            throw new UserError(
+                    "The NTS certificate expired at " + identity.expiry() + ", so new clients will refuse it. Renew it.");
+        }
+    }
+
+    private void closeKe() {
+        KeService running = keService;
+        keService = null;
+        if (running != null) {
+            running.close();
         }
     }
 
@@ -199,68 +343,14 @@ public final class Credentials implements AutoCloseable {
         return service == null ? NtsStatus.OFF : service.status();
     }
 
-    private @Nullable KeService alignKeService() {
-        KeSettings wanted = settings.keServer;
-        KeService running = keService;
-        Reloadable<ServerIdentity> identity = files.identity();
-        if (wanted == null || identity == null) {
-            keService = null;
-            Optional.ofNullable(running).ifPresent(KeService::close);
-        } else if (running != null && ntpAddresses != null) {
-            running.reconfigure(wanted, ntpAddresses);
-            running.setIdentity(identity.get());
-        } else if (ntpAddresses != null) {
-            keService = new KeService(wanted, identity.get(), ntpAddresses, () -> cookieKeys);
-        }
-        return keService;
-    }
-
-    private void refreshCookieKeys(Instant now) {
-        cookieKeys = cookieKeySource == null ? CookieKeys.NONE : cookieKeySource.keysAt(now, settings.rotation);
-    }
-
-    private synchronized void scheduleTick() {
-        Optional.ofNullable(nextTick).ifPresent(pending -> pending.cancel(false));
-        if (ticker != null && !isClosed && (cookieKeySource != null || client.get() != null)) {
-            KeService service = keService;
-            Duration delay = service != null && service.isWaitingForPort() ? BIND_INTERVAL : TICK_INTERVAL;
-            nextTick = ticker.schedule(this::tickSafely, delay.toNanos(), TimeUnit.NANOSECONDS);
-        }
-    }
-
-    /** An exception would silently end the schedule, and with it rotation. */
-    private void tickSafely() {
-        try {
-            tick();
-        } catch (RuntimeException e) {
-            LOG.error("Failed to refresh the keys and certificates", e);
-        }
-        scheduleTick();
-    }
-
-    synchronized void tick() {
-        if (isClosed) {
-            return;
-        }
-        CurrentTime now = clock.get();
-        refreshCookieKeys(now.time());
-        if (now.isChecked() && client.get() != null) {
-            floor.follow(now.time());
-        }
-        KeService service = keService;
-        if (service != null) {
-            service.listenWhenFree();
-            service.checkExpiry(now.time());
-        }
-    }
-
     @Override
     public synchronized void close() {
-        isClosed = true;
-        Optional.ofNullable(nextTick).ifPresent(pending -> pending.cancel(false));
-        Optional.ofNullable(ticker).ifPresent(ScheduledExecutorService::shutdown);
-        Optional.ofNullable(watch).ifPresent(FileWatch::close);
-        Optional.ofNullable(keService).ifPresent(KeService::close);
-        Optional.ofNullable(client.get()).ifPresent(NtsKeClient::close);
+        watches.values().forEach(FileWatch::close);
+        state.close(() -> {});
+        keServer.close(() -> {
+            closeKe();
+            Optional.ofNullable(client.get()).ifPresent(NtsKeClient::close);
+        });
+        keServer.awaitEnd(CLOSING_PATIENCE);
     }
 }

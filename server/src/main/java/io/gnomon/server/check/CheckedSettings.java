@@ -17,14 +17,21 @@ public record CheckedSettings(Value root, Settings settings, List<String> warnin
 
     /** Logs nothing, and throws a {@link UserError} for the first mistake. */
     public static CheckedSettings load(SettingsLayers layers) {
+        CheckedSettings checked = loadToServe(layers);
+        checked.settings.auth().loadFiles();
+        List<String> warnings = new ArrayList<>(checked.warnings);
+        new HostReview(checked.root, warnings::add).reviewFolders();
+        return new CheckedSettings(checked.root, checked.settings, List.copyOf(warnings));
+    }
+
+    /** Leaves out the files and folders that a server can do without. It warns of those for as long as they fail. */
+    public static CheckedSettings loadToServe(SettingsLayers layers) {
         List<String> warnings = new ArrayList<>();
         Value root = layers.load(warnings::add);
         Settings settings = Settings.read(root);
-        settings.auth().loadFiles();
         new SourceReview(root, warnings::add).review(settings, HostReview.droppedInSources(root, _ -> {}));
         new ServingReview(root, warnings::add).review(settings);
         UnusedSettings.review(root, warnings::add);
-        new HostReview(root, warnings::add).reviewFolders();
         return new CheckedSettings(root, settings, List.copyOf(warnings));
     }
 

@@ -1,5 +1,6 @@
 package io.gnomon.server.cli;
 
+import io.gnomon.core.status.Warning;
 import io.gnomon.core.sync.StepResult;
 import io.gnomon.metrics.report.Json;
 import io.gnomon.server.Daemon;
@@ -7,30 +8,35 @@ import io.gnomon.server.LogCapture;
 import io.gnomon.server.Settings;
 import io.gnomon.server.admin.Answer;
 import io.gnomon.server.admin.ControlCommand;
-import io.gnomon.server.admin.ControlSocket;
+import io.gnomon.server.admin.ControlService;
 import io.gnomon.server.admin.SettingsChanges;
 import io.gnomon.server.check.CheckedSettings;
+import io.gnomon.server.files.FileErrors;
+import io.gnomon.server.parts.Parts;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.UserError;
 import io.gnomon.server.settings.Value;
 import io.gnomon.server.text.Figures;
-import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
-import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Carries out the operator's commands, and owns the control socket through which they may come. Main thread only. */
 final class Administration implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Administration.class);
+    private static final Duration READING_PATIENCE = Duration.ofSeconds(20);
 
     private final Daemon daemon;
     private final SettingsLayers layers;
     private final Requests requests;
+    private final ControlService socket;
     private Value inForce;
-    private @Nullable ControlSocket socket;
     private boolean isListening;
 
     Administration(Daemon daemon, SettingsLayers layers, Value inForce, Requests requests) {
@@ -38,12 +44,13 @@ final class Administration implements AutoCloseable {
         this.layers = layers;
         this.inForce = inForce;
         this.requests = requests;
+        socket = new ControlService(daemon.parts(), requests::submit);
     }
 
     /** Opens the control socket, if one is set. */
     void listen(boolean isTakeOver) {
         isListening = true;
-        moveSocket(daemon.settings().controlSocket(), isTakeOver);
+        socket.listenAt(daemon.settings().controlSocket(), isTakeOver);
     }
 
     Answer run(ControlCommand command) {
@@ -56,12 +63,12 @@ final class Administration implements AutoCloseable {
 
     private Answer reload() {
         try (LogCapture log = new LogCapture()) {
-            CheckedSettings checked = CheckedSettings.load(layers);
+            CheckedSettings checked = read();
             checked.warnings().forEach(LOG::warn);
             Settings settings = checked.settings();
             daemon.reload(settings);
             if (isListening) {
-                moveSocket(settings.controlSocket(), false);
+                socket.listenAt(settings.controlSocket(), false);
             }
             List<String> changes = SettingsChanges.between(inForce, checked.root());
             inForce = checked.root();
@@ -71,7 +78,29 @@ final class Administration implements AutoCloseable {
         } catch (UserError e) {
             LOG.error("Keeping the old settings: {}", e.getMessage());
             return Answer.failed("Not reloaded, and the old settings stay in force: " + e.getMessage() + "\n");
+        } catch (RuntimeException | OutOfMemoryError e) {
+            // The latter is Java's word for a host that gives no more threads.
+            LOG.error("The reload broke off. Check the limits on tasks and open files, and reload again", e);
+            return Answer.failed("Reloaded only in part (" + e + "). Check the limits on tasks and open files.\n");
         }
+    }
+
+    /** On another thread, so that a file that does not answer keeps the main one neither from stopping nor for long. */
+    private CheckedSettings read() {
+        CompletableFuture<CheckedSettings> reading = Parts.inBackground(() -> {
+            Optional.ofNullable(layers.file()).ifPresent(FileErrors::refuseSpecial);
+            CheckedSettings checked = CheckedSettings.loadToServe(layers);
+            checked.settings().auth().loadChangedFiles(daemon.settings().auth());
+            return checked;
+        });
+        if (!requests.await(reading, READING_PATIENCE)) {
+            throw new UserError("the reading of the settings has not ended. Check that no file that they name or include"
+                    + " is a pipe, or on a file system that does not answer.");
+        }
+        if (reading.isCompletedExceptionally() && reading.exceptionNow() instanceof UserError mistake) {
+            throw mistake;
+        }
+        return reading.join();
     }
 
     private String describe(List<String> changes, LogCapture log) {
@@ -79,23 +108,11 @@ final class Administration implements AutoCloseable {
                 .append(Objects.toString(layers.file(), "the settings"))
                 .append(changes.isEmpty() ? ". Nothing changed in the settings.\n" : ". What changed:\n");
         changes.forEach(change -> text.append("  ").append(change).append('\n'));
-        log.warnings()
+        Stream.concat(log.warnings().stream(), daemon.parts().warnings().stream().map(Warning::text))
+                .distinct()
                 .forEach(warning -> text.append("Warning: ").append(warning).append('\n'));
         log.errors().forEach(error -> text.append("Error: ").append(error).append('\n'));
         return text.toString();
-    }
-
-    /** If the new socket cannot be made, the old one stays. */
-    private void moveSocket(@Nullable Path path, boolean isTakeOver) {
-        if (!Objects.equals(path, socket == null ? null : socket.path())) {
-            try {
-                ControlSocket next = path == null ? null : ControlSocket.open(path, isTakeOver, requests::submit);
-                close();
-                socket = next;
-            } catch (UserError e) {
-                LOG.warn("{} Time is served all the same, and SIGHUP reloads.", e.getMessage());
-            }
-        }
     }
 
     private Answer step() {
@@ -120,8 +137,6 @@ final class Administration implements AutoCloseable {
 
     @Override
     public void close() {
-        if (socket != null) {
-            socket.close();
-        }
+        socket.close();
     }
 }

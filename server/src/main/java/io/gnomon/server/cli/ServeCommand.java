@@ -2,6 +2,7 @@ package io.gnomon.server.cli;
 
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.server.Daemon;
+import io.gnomon.server.LogQueue;
 import io.gnomon.server.Settings;
 import io.gnomon.server.Version;
 import io.gnomon.server.admin.Answer;
@@ -9,6 +10,7 @@ import io.gnomon.server.admin.ControlCommand;
 import io.gnomon.server.check.CheckedSettings;
 import io.gnomon.server.listen.ListenSettings;
 import io.gnomon.server.listen.TrafficWarnings;
+import io.gnomon.server.parts.Parts;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.UserError;
 import io.gnomon.server.supervise.Supervisor;
@@ -31,9 +33,8 @@ final class ServeCommand implements Callable<Integer> {
     private static final Logger LOG = LoggerFactory.getLogger(ServeCommand.class);
     private static final Duration TAKE_OVER_POLL = Duration.ofMillis(100);
     private static final Duration TAKE_OVER_PATIENCE = Duration.ofMinutes(1);
-    private static final Duration READY_FILE_INTERVAL = Duration.ofSeconds(1);
 
-    /** Any change wakes the main thread at once, so this only paces the warnings about traffic. */
+    /** Any change wakes the main thread at once, so this only paces the warnings about traffic and hold-ups. */
     private static final Duration REVIEW_INTERVAL = Duration.ofSeconds(5);
 
     private static final String TRIAL_ADVICE = """
@@ -67,14 +68,24 @@ final class ServeCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws InterruptedException {
+        Parts parts = new Parts();
+        try (LogQueue _ = new LogQueue(parts)) {
+            return serve(parts);
+        }
+    }
+
+    private int serve(Parts parts) throws InterruptedException {
+        // Java's own handler writes to standard error itself, and a dying thread must not wait for that.
+        Thread.setDefaultUncaughtExceptionHandler(
+                (thread, fault) -> LOG.error("The thread {} has died", thread.getName(), fault));
         Requests requests = new Requests();
         requests.listenToSignals();
-        Supervisor supervisor = new Supervisor(System.getenv().getOrDefault("NOTIFY_SOCKET", ""), readyFile());
+        Supervisor supervisor = new Supervisor(System.getenv(), readyFile(), parts);
         SettingsLayers layers = flags.layers();
-        CheckedSettings checked = CheckedSettings.load(layers);
+        CheckedSettings checked = CheckedSettings.loadToServe(layers);
         checked.warnings().forEach(LOG::warn);
         Optional<ProcessHandle> predecessor = predecessor();
-        try (Daemon daemon = new Daemon(checked.settings());
+        try (Daemon daemon = new Daemon(checked.settings(), parts);
                 Administration administration = new Administration(daemon, layers, checked.root(), requests)) {
             if (takeOver == null) {
                 daemon.start();
@@ -94,7 +105,8 @@ final class ServeCommand implements Callable<Integer> {
             supervisor.serving();
             LOG.info("gnomon {} is serving: {}", Version.current(), summary(daemon.settings()));
             if (layers.isEmpty()) {
-                System.out.print(TRIAL_ADVICE);
+                parts.add("log", "Standard output", () -> System.out.print(TRIAL_ADVICE))
+                        .wake();
             }
             return supervise(daemon, administration, requests, supervisor);
         }
@@ -113,7 +125,7 @@ final class ServeCommand implements Callable<Integer> {
             throws InterruptedException {
         TrafficWarnings warnings = new TrafficWarnings();
         daemon.onChange(requests::report);
-        Duration interval = readyFile() == null ? REVIEW_INTERVAL : READY_FILE_INTERVAL;
+        Duration interval = supervisor.interval(REVIEW_INTERVAL);
         long reviewedDatagrams = 0;
         long reviewedNanos = System.nanoTime();
         do {
@@ -123,6 +135,10 @@ final class ServeCommand implements Callable<Integer> {
                 return 1;
             }
             supervisor.report(daemon.status().now());
+            if (daemon.status().isLive()) {
+                supervisor.alive();
+            }
+            daemon.parts().logHoldUps();
             if (System.nanoTime() - reviewedNanos >= REVIEW_INTERVAL.toNanos()
                     && daemon.datagrams() != reviewedDatagrams) {
                 reviewedNanos = System.nanoTime();

@@ -32,9 +32,10 @@ final class ClockBoundFile implements AutoCloseable {
         if (!tryLock(channel)) {
             throw new IOException("another gnomon is writing it. This one takes over when that one stops");
         }
-        if (channel.size() == 0) {
+        long size = channel.size();
+        if (size < ClockBoundSegment.BYTES && isCutShort(channel, (int) size)) {
             // Unlike a write to the mapping, this one can report a full disk.
-            channel.write(ByteBuffer.allocate(ClockBoundSegment.BYTES));
+            channel.write(ByteBuffer.allocate(ClockBoundSegment.BYTES), 0);
             Files.setPosixFilePermissions(path, PosixFilePermissions.fromString("rw-r--r--"));
         }
         if (channel.size() != ClockBoundSegment.BYTES) {
@@ -47,6 +48,12 @@ final class ClockBoundFile implements AutoCloseable {
         }
         fileKey = Files.readAttributes(path, BasicFileAttributes.class).fileKey();
         segment.write(ClockBoundRecord.UNKNOWN);
+    }
+
+    private static boolean isCutShort(FileChannel channel, int size) throws IOException {
+        ByteBuffer start = ByteBuffer.allocate(size);
+        channel.read(start, 0);
+        return ClockBoundSegment.couldBeginWith(start.array());
     }
 
     /** @throws IOException whose message has the cause and, where there is one, the remedy */
@@ -63,7 +70,7 @@ final class ClockBoundFile implements AutoCloseable {
             FileChannel channel = FileChannel.open(path, CREATE, READ, WRITE, NOFOLLOW_LINKS);
             try {
                 return new ClockBoundFile(path, channel);
-            } catch (IOException e) {
+            } catch (IOException | InternalError e) {
                 channel.close();
                 throw e;
             }
@@ -76,22 +83,23 @@ final class ClockBoundFile implements AutoCloseable {
         segment.write(record);
     }
 
-    /** False once somebody has removed or replaced the file, so that a new client would not find this one. */
-    boolean isAtItsPath() {
+    /** False once somebody has removed, replaced or resized the file, so that a new client would not find this segment. */
+    boolean isIntact() {
         try {
-            return Objects.equals(
-                    fileKey,
-                    Files.readAttributes(path, BasicFileAttributes.class).fileKey());
+            BasicFileAttributes found = Files.readAttributes(path, BasicFileAttributes.class);
+            return Objects.equals(fileKey, found.fileKey()) && found.size() == ClockBoundSegment.BYTES;
         } catch (IOException e) {
             return false;
         }
     }
 
+    /** What somebody else has written over the segment is kept. */
     @Override
     public void close() {
-        segment.write(ClockBoundRecord.UNKNOWN);
-        try {
-            channel.close();
+        try (channel) {
+            if (channel.size() >= ClockBoundSegment.BYTES && segment.isBlankOrSegment()) {
+                segment.write(ClockBoundRecord.UNKNOWN);
+            }
         } catch (IOException _) {
             // Nothing was buffered, and the lock goes with the descriptor whatever the result.
         }

@@ -4,103 +4,115 @@ import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.linux.SystemCallException;
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.linux.device.ClockStepTimer;
+import io.gnomon.server.parts.Part;
+import io.gnomon.server.parts.Parts;
+import io.gnomon.server.settings.UserError;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps {@code clockbound-file} up to date. The control thread writes the records. A thread of its own opens the file,
- * which may block or fail, and listens for steps of the host's clock.
+ * Keeps {@code clockbound-file} up to date. The control thread makes the records, and a {@link Part} writes them: a store
+ * to a mapped file can wait for the disk, and is a fault if the file has been cut short.
  */
 final class ClockBoundPublisher implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ClockBoundPublisher.class);
-    private static final int FILE_CHECK_MILLIS = 2000;
+    private static final int CLOSING_CHECK_MILLIS = 2000;
 
     private final Path path;
     private final Runnable onStep;
     private final HostErrorBound bound = new HostErrorBound();
-    private volatile @Nullable ClockBoundFile file;
+    private final Part part;
+    private volatile ClockBoundRecord latest = ClockBoundRecord.UNKNOWN;
     private volatile boolean isClosed;
-    private @Nullable String problem;
 
-    private ClockBoundPublisher(Path path, Runnable onStep) {
+    // The part's own.
+    private @Nullable ClockBoundFile file;
+    private @Nullable Thread stepWatcher;
+
+    private ClockBoundPublisher(Path path, Parts parts, Runnable onStep) {
         this.path = path;
         this.onStep = onStep;
+        part = parts.add("clockbound-file", "The ClockBound file", this::write);
     }
 
-    /** @param onStep runs on the publisher's thread as soon as a step has made the latest record wrong */
-    static ClockBoundPublisher start(Path path, Runnable onStep) {
-        ClockBoundPublisher publisher = new ClockBoundPublisher(path, onStep);
-        Thread.ofPlatform().name("clockbound").daemon().start(publisher::run);
+    /** @param onStep runs on a thread of the publisher's as soon as a step has made the latest record wrong */
+    static ClockBoundPublisher start(Path path, Parts parts, Runnable onStep) {
+        ClockBoundPublisher publisher = new ClockBoundPublisher(path, parts, onStep);
+        publisher.part.wake();
         return publisher;
     }
 
     void publish(ClockSnapshot served, HostClocks clocks, double slewRateLimit) {
         long coarseNanos = clocks.coarseMonotonicNanos();
         long hostOffsetNanos = clocks.hostOffsetNanos();
-        write(bound.update(served, coarseNanos, clocks.localNanos(), hostOffsetNanos, slewRateLimit));
+        latest = bound.update(served, coarseNanos, clocks.localNanos(), hostOffsetNanos, slewRateLimit);
+        part.wake();
     }
 
-    /** Clients find the status unknown from now on. */
+    /** Clients soon find the status unknown. */
     @Override
-    public synchronized void close() {
+    public void close() {
         isClosed = true;
-        replaceFile(null);
+        part.close(this::closeFile);
     }
 
-    private synchronized void write(ClockBoundRecord record) {
-        ClockBoundFile current = file;
-        if (current != null) {
-            current.write(record);
+    private void write() {
+        if (file != null && !file.isIntact()) {
+            LOG.warn("clockbound-file: {} has been removed, replaced or cut short", path);
+            closeFile();
+        }
+        try {
+            if (stepWatcher == null || !stepWatcher.isAlive()) {
+                // No bound may stand while a step could pass unseen.
+                closeFile();
+                stepWatcher = watchSteps();
+            }
+            if (file == null) {
+                file = ClockBoundFile.open(path);
+                LOG.info("Publishing the error bound of the host's clock in {}", path);
+            }
+            file.write(latest);
+        } catch (IOException e) {
+            throw new UserError("clockbound-file: " + path + " is not being written: " + e.getMessage(), e);
         }
     }
 
-    private synchronized void replaceFile(@Nullable ClockBoundFile next) {
+    private void closeFile() {
         ClockBoundFile former = file;
-        file = next;
+        file = null;
         if (former != null) {
             former.close();
         }
-        if (isClosed && next != null) {
-            replaceFile(null);
+    }
+
+    private Thread watchSteps() throws IOException {
+        ClockStepTimer steps;
+        try {
+            steps = new ClockStepTimer();
+        } catch (SystemCallException e) {
+            throw new IOException(
+                    "steps of the clock cannot be watched for (" + e.getMessage() + "). Allow gnomon the timerfd calls", e);
+        }
+        try {
+            return Thread.ofPlatform().name("clockbound").daemon().start(() -> awaitSteps(steps));
+        } catch (OutOfMemoryError e) {
+            steps.close();
+            throw e;
         }
     }
 
-    private void run() {
-        try (ClockStepTimer steps = new ClockStepTimer()) {
+    private void awaitSteps(ClockStepTimer steps) {
+        try (steps) {
             while (!isClosed) {
-                keepFileOpen();
-                if (steps.awaitStep(FILE_CHECK_MILLIS) && !isClosed) {
+                if (steps.awaitStep(CLOSING_CHECK_MILLIS) && !isClosed) {
                     onStep.run();
                 }
             }
         } catch (SystemCallException e) {
-            LOG.error(
-                    "No bound is published in {}, because steps of the clock cannot be watched for ({}). Allow gnomon the timerfd calls",
-                    path,
-                    e.getMessage());
-            close();
-        }
-    }
-
-    private void keepFileOpen() {
-        ClockBoundFile current = file;
-        if (current != null && current.isAtItsPath()) {
-            return;
-        }
-        replaceFile(null);
-        try {
-            replaceFile(ClockBoundFile.open(path));
-            problem = null;
-            LOG.info("Publishing the error bound of the host's clock in {}", path);
-        } catch (IOException e) {
-            if (!Objects.equals(problem, e.getMessage())) {
-                problem = e.getMessage();
-                LOG.warn("clockbound-file: {} is not being written: {}", path, problem);
-            }
+            LOG.debug("The watch for steps has ended, and the next record starts another", e);
         }
     }
 }

@@ -8,6 +8,9 @@ import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
 
 /** Version 2 of ClockBound's shared-memory layout, in the machine's own byte order. It has one writer. */
 final class ClockBoundSegment {
@@ -36,6 +39,17 @@ final class ClockBoundSegment {
 
     ClockBoundSegment(MemorySegment memory) {
         this.memory = memory;
+    }
+
+    /** Whether these bytes may be all that is left of a segment. */
+    static boolean couldBeginWith(byte[] start) {
+        byte[] magic = ByteBuffer.allocate(2 * Integer.BYTES)
+                .order(ByteOrder.nativeOrder())
+                .putInt(MAGIC_FIRST)
+                .putInt(MAGIC_SECOND)
+                .array();
+        int length = Math.min(start.length, magic.length);
+        return Arrays.equals(start, 0, length, magic, 0, length) || Arrays.equals(start, new byte[start.length]);
     }
 
     /** Whether writing here would destroy nothing but an earlier segment of this version. */

@@ -11,7 +11,7 @@ import io.gnomon.core.sync.StepResult;
 import io.gnomon.core.sync.Timekeeper;
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.server.control.ControlLoop;
-import io.gnomon.server.files.FileWatch;
+import io.gnomon.server.parts.Parts;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Instant;
@@ -19,8 +19,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Executor;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +30,9 @@ public final class ClockService implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ClockService.class);
     private static final long STORE_NANOS = TimeUnit.MINUTES.toNanos(10);
 
+    /** As long as a snapshot vouches for the time. */
+    private static final long STALL_NANOS = TimeUnit.SECONDS.toNanos(8);
+
     /** More than the error in reading how long the host has slept, and no more than the published clock allows. */
     private static final long SUSPENSION_NANOS = 1_500_000;
 
@@ -39,30 +40,40 @@ public final class ClockService implements AutoCloseable {
     private final Timekeeper timekeeper;
     private final ClockLog log;
     private final PublishedClock served;
-    private final @Nullable MemoryFile memoryFile;
+    private final ClockFiles files;
+    private final boolean waitsForFiles;
     private final List<ClockObserver> observers = new ArrayList<>();
     private final SystemClock systemClock;
     private final Executor controlThread;
-    private final ExecutorService stateWriter = Executors.newSingleThreadExecutor(
-            Thread.ofPlatform().name("clock-state").daemon().factory());
     private final Future<?> ticks;
     private ClockSettings settings;
     private Memory stored;
     private long storedLocalNanos;
     private long suspendedNanos;
     private boolean hasFailed;
-    private @Nullable LeapFile leapFile;
-    private @Nullable FileWatch leapFileWatch;
     private @Nullable ClockBoundPublisher clockBound;
     private volatile ClockStatus status;
+    private volatile long tickedNanos = System.nanoTime();
     private volatile List<Warning> warnings = List.of();
 
+    /** Waits for the disk, here and in {@link #close}. */
     public ClockService(ClockSettings settings, @Nullable Path stateDir, ControlLoop control) {
+        this(settings, new ClockFiles(settings, stateDir, new Parts()), control, true);
+    }
+
+    /** Never waits for the disk. */
+    @Internal
+    public ClockService(ClockSettings settings, ControlLoop control, ClockFiles files) {
+        this(settings, files, control, false);
+    }
+
+    private ClockService(ClockSettings settings, ClockFiles files, ControlLoop control, boolean waitsForFiles) {
+        this.files = files;
+        this.waitsForFiles = waitsForFiles;
         this.settings = settings;
         clocks = control.clocks();
         controlThread = control.loop();
-        memoryFile = stateDir == null ? null : new MemoryFile(stateDir);
-        stored = memoryFile == null ? Memory.NONE : memoryFile.load();
+        stored = files.memory();
         storedLocalNanos = clocks.localNanos() - STORE_NANOS;
         suspendedNanos = clocks.suspendedNanos();
         log = new ClockLog(clocks::localNanos);
@@ -81,12 +92,7 @@ public final class ClockService implements AutoCloseable {
                 new SystemClockLog(observers));
         served = new PublishedClock(timekeeper.snapshot(), suspendedNanos);
         status = timekeeper.status(clocks.localNanos());
-        watchLeapFile(settings.leapFile());
-        if (leapFile != null) {
-            // Nothing is served yet, and the first reply should already know of a leap second.
-            leapFile.reread();
-            timekeeper.useLeapTable(leapFile.table());
-        }
+        useLeapTable();
         publishClockBoundIn(settings.clockBoundFile());
         timekeeper.publishTo(this::publish);
         ticks = control.loop().scheduleWithFixedDelay(this::tickOrReport, 1, 1, TimeUnit.SECONDS);
@@ -112,6 +118,12 @@ public final class ClockService implements AutoCloseable {
         return warnings;
     }
 
+    /** Whether the control thread still does its round of each second. Any thread. */
+    @Internal
+    public boolean isTicking() {
+        return System.nanoTime() - tickedNanos < STALL_NANOS;
+    }
+
     /** The observer hears of all that happens from now on. */
     @Internal
     public void observe(ClockObserver observer) {
@@ -133,7 +145,7 @@ public final class ClockService implements AutoCloseable {
 
     public void reconfigure(ClockSettings newSettings) {
         if (!Objects.equals(newSettings.leapFile(), settings.leapFile())) {
-            watchLeapFile(newSettings.leapFile());
+            files.watchLeapFile(newSettings.leapFile());
         }
         if (!Objects.equals(newSettings.clockBoundFile(), settings.clockBoundFile())) {
             publishClockBoundIn(newSettings.clockBoundFile());
@@ -145,12 +157,11 @@ public final class ClockService implements AutoCloseable {
     @Override
     public void close() {
         ticks.cancel(false);
-        stateWriter.shutdown();
-        watchLeapFile(null);
         publishClockBoundIn(null);
         systemClock.release();
-        if (memoryFile != null) {
-            memoryFile.store(timekeeper.memory());
+        files.close(timekeeper.memory());
+        if (waitsForFiles) {
+            files.awaitLastWrite();
         }
     }
 
@@ -172,16 +183,15 @@ public final class ClockService implements AutoCloseable {
         }
         clockBound = file == null
                 ? null
-                : ClockBoundPublisher.start(file, () -> controlThread.execute(this::publishClockBound));
+                : ClockBoundPublisher.start(file, files.parts(), () -> controlThread.execute(this::publishClockBound));
     }
 
-    private void watchLeapFile(@Nullable Path file) {
-        if (leapFileWatch != null) {
-            leapFileWatch.close();
+    /** A file that has yet to give a list leaves the former one in use. */
+    private void useLeapTable() {
+        LeapFile list = files.leapFile();
+        if (list == null || list.table() != null) {
+            timekeeper.useLeapTable(list == null ? null : list.table());
         }
-        LeapFile list = file == null ? null : new LeapFile(file);
-        leapFile = list;
-        leapFileWatch = file == null || list == null ? null : FileWatch.start(List.of(file), list::reread);
     }
 
     /** An exception would cancel the schedule without a word. While ticks fail, the snapshot's lease runs out. */
@@ -189,6 +199,7 @@ public final class ClockService implements AutoCloseable {
         try {
             tick();
             hasFailed = false;
+            tickedNanos = System.nanoTime();
         } catch (RuntimeException e) {
             if (!hasFailed) {
                 LOG.error("The timekeeper failed, which is a fault in gnomon", e);
@@ -198,10 +209,7 @@ public final class ClockService implements AutoCloseable {
     }
 
     private void tick() {
-        LeapFile list = leapFile;
-        if (list == null || list.table() != null) {
-            timekeeper.useLeapTable(list == null ? null : list.table());
-        }
+        useLeapTable();
         long hostOffsetNanos = clocks.hostOffsetNanos();
         long now = clocks.localNanos();
         // Read last: a sleep that showed in the offset alone would have the system clock stepped back by its length.
@@ -218,6 +226,7 @@ public final class ClockService implements AutoCloseable {
         warnings = timekeeper.warnings();
         warnings.forEach(log::warn);
         ClockSnapshot snapshot = timekeeper.snapshot();
+        LeapFile list = files.leapFile();
         if (list != null && snapshot.state().isFitToUse()) {
             list.warnIfExpired(Instant.EPOCH.plusNanos(snapshot.timeNanos(now)));
         }
@@ -240,11 +249,10 @@ public final class ClockService implements AutoCloseable {
     private void storeIfDue(long now) {
         Memory memory = timekeeper.memory();
         boolean isFirstFrequency = Double.isNaN(stored.frequency()) && !Double.isNaN(memory.frequency());
-        MemoryFile file = memoryFile;
-        if (file != null && !memory.equals(stored) && (isFirstFrequency || now - storedLocalNanos >= STORE_NANOS)) {
+        if (!memory.equals(stored) && (isFirstFrequency || now - storedLocalNanos >= STORE_NANOS)) {
             stored = memory;
             storedLocalNanos = now;
-            stateWriter.execute(() -> file.store(memory));
+            files.store(memory);
         }
     }
 }

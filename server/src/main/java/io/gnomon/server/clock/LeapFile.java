@@ -1,9 +1,9 @@
 package io.gnomon.server.clock;
 
 import io.gnomon.core.leap.LeapTable;
+import io.gnomon.server.files.FileErrors;
 import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.UserError;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.ParseException;
 import java.time.Instant;
@@ -20,7 +20,7 @@ final class LeapFile {
     private final Path file;
     private volatile @Nullable LeapTable table;
 
-    /** The text that was last acted on, or why there was none. */
+    /** The text of that table. */
     private String seen = "\0";
 
     private @Nullable Instant reportedExpiry;
@@ -36,7 +36,11 @@ final class LeapFile {
     }
 
     void poll(Instant now) {
-        reread();
+        try {
+            reread();
+        } catch (UserError e) {
+            LOG.warn("{}", e.getMessage());
+        }
         warnIfExpired(now);
     }
 
@@ -54,38 +58,30 @@ final class LeapFile {
         }
     }
 
-    /** May block, so it does not belong on the control thread once clients are served. */
+    /**
+     * May block.
+     *
+     * @throws UserError if the file holds no good list
+     */
     synchronized void reread() {
-        String text;
         try {
-            if (Files.exists(file) && !Files.isRegularFile(file)) {
-                throw new UserError(file + ": is not a plain file. Name a leap-seconds.list.");
-            }
-            text = TextFile.read(file);
-        } catch (UserError e) {
-            if (isNew(String.valueOf(e.getMessage()))) {
-                LOG.warn("{} {}", e.getMessage(), consequence());
-            }
-            return;
-        }
-        try {
-            if (isNew(text)) {
+            FileErrors.refuseSpecial(file);
+            String text = TextFile.read(file);
+            if (!text.equals(seen)) {
                 LeapTable parsed = LeapTable.parse(text);
                 table = parsed;
+                seen = text;
                 LOG.info(
                         "Read leap seconds from {}, valid until {}",
                         file,
                         LocalDate.ofInstant(parsed.expiry(), ZoneOffset.UTC));
             }
+        } catch (UserError e) {
+            throw new UserError(e.getMessage() + " " + consequence(), e);
         } catch (ParseException e) {
-            LOG.warn("{} is not a valid leap-seconds.list: {}. Replace it. {}", file, e.getMessage(), consequence());
+            throw new UserError(
+                    file + " is not a valid leap-seconds.list: " + e.getMessage() + ". Replace it. " + consequence(), e);
         }
-    }
-
-    private boolean isNew(String content) {
-        boolean differs = !content.equals(seen);
-        seen = content;
-        return differs;
     }
 
     private String consequence() {

@@ -5,6 +5,7 @@ import static io.gnomon.core.Units.toPpm;
 
 import io.gnomon.core.sync.Memory;
 import io.gnomon.server.files.StateFile;
+import io.gnomon.server.settings.UserError;
 import java.nio.file.Path;
 import java.text.ParseException;
 import java.time.DateTimeException;
@@ -22,22 +23,22 @@ final class MemoryFile {
 
     private final StateFile file;
     private final RateFile rate;
-    private Memory stored = Memory.NONE;
 
     MemoryFile(Path stateFolder) {
         file = new StateFile(stateFolder.resolve("clock"), "a restart must learn the frequency again");
         rate = new RateFile(stateFolder, RateFile.bootId());
     }
 
-    synchronized Memory load() {
+    Memory load() {
         Memory kept = file.load(MemoryFile::decode).orElse(Memory.NONE);
-        stored = new Memory(kept.frequency(), kept.lastTimeNanos(), rate.load());
-        return stored;
+        return new Memory(kept.frequency(), kept.lastTimeNanos(), rate.load());
     }
 
-    synchronized void store(Memory memory) {
-        if (!memory.equals(stored) && file.store(encode(memory))) {
-            stored = memory;
+    /** Writes only what the folder lacks, and throws a {@link UserError} if that, or a later write, cannot be done. */
+    void store(Memory memory) {
+        file.checkFolder();
+        if (!memory.equals(Memory.NONE)) {
+            file.store(encode(memory));
             rate.store(memory.proved());
         }
     }

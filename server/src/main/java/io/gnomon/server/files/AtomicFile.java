@@ -5,11 +5,14 @@ import static java.util.Objects.requireNonNull;
 import io.gnomon.core.Internal;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.regex.Pattern;
 
 /** Replaces a file whole or not at all, even across a power cut. It waits for the disk. */
 @Internal
@@ -47,6 +50,22 @@ public final class AtomicFile {
             force(folder, StandardOpenOption.READ);
         } catch (IOException _) {
             // Some file systems cannot flush a folder. The file is in place all the same.
+        }
+    }
+
+    /** Removes the drafts that killed processes left. One that another is writing just now fails, and is tried again. */
+    static void sweep(Path file) {
+        String draft = "\\.?" + Pattern.quote("." + file.getFileName()) + "(\\d+\\.new)+";
+        Path folder = requireNonNull(file.toAbsolutePath().getParent());
+        if (Files.isDirectory(folder)) {
+            try (DirectoryStream<Path> drafts = Files.newDirectoryStream(
+                    folder, entry -> entry.getFileName().toString().matches(draft))) {
+                for (Path each : drafts) {
+                    Files.deleteIfExists(each);
+                }
+            } catch (IOException | DirectoryIteratorException _) {
+                // The next write meets the same trouble, and reports it.
+            }
         }
     }
 

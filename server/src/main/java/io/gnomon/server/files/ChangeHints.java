@@ -38,7 +38,8 @@ final class ChangeHints {
     private static @Nullable WatchService open() {
         try {
             return FileSystems.getDefault().newWatchService();
-        } catch (IOException | UnsupportedOperationException e) {
+        } catch (IOException | UnsupportedOperationException | OutOfMemoryError e) {
+            // The last is Java's word for a host that gives it no thread.
             return null;
         }
     }

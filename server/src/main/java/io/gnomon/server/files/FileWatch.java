@@ -1,19 +1,22 @@
 package io.gnomon.server.files;
 
 import io.gnomon.core.Internal;
+import io.gnomon.server.parts.Part;
+import io.gnomon.server.parts.Parts;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Reports that files, or the files in folders, may have changed.
@@ -23,7 +26,8 @@ import org.slf4j.LoggerFactory;
  */
 @Internal
 public final class FileWatch implements AutoCloseable {
-    private static final Logger LOG = LoggerFactory.getLogger(FileWatch.class);
+    /** How long a change must stand, since a certificate and its key are not replaced at the same instant. */
+    static final Duration SETTLING_TIME = Duration.ofMillis(300);
 
     /** Files that never stand still are reported all the same, after this many looks. */
     private static final int MAX_UNSETTLED_POLLS = 10;
@@ -36,67 +40,92 @@ public final class FileWatch implements AutoCloseable {
 
     private final List<Path> paths;
     private final Runnable onChange;
+    private final Part part;
+    private final AtomicBoolean mustReport = new AtomicBoolean();
     private @Nullable Map<Path, Object> reported;
-    private @Nullable Map<Path, Object> lastSeen;
+    private volatile @Nullable Map<Path, Object> lastSeen;
     private int unsettledPolls;
     private volatile boolean isClosed;
 
-    /** Leaves {@link #poll} to the caller. */
-    FileWatch(List<Path> paths, Runnable onChange) {
+    /**
+     * A watch that is a {@link Part}, and begins with {@link #reportNow}.
+     *
+     * @param paths files or folders, which need not exist; a folder stands for the entries directly in it
+     * @param onChange the part's work, which may read. It runs after each change, and again for as long as it throws.
+     *     The content may turn out to be the same.
+     */
+    public FileWatch(Parts parts, String setting, String subject, List<Path> paths, Runnable onChange) {
         this.paths = List.copyOf(paths);
         this.onChange = onChange;
+        part = parts.add(setting, subject, this::look);
     }
 
     /**
-     * Does no I/O on the calling thread.
-     *
-     * @param paths files or folders, which need not exist; a folder stands for the entries directly in it
-     * @param onChange runs on the thread "files", where it may read: once soon after the start, so that no change since
-     *     the caller's own reading is missed, and then after each change. The content may turn out to be the same.
+     * A watch whose failures are only logged. It does no I/O on the calling thread, and reports once soon after the start,
+     * so that no change since the caller's own reading is missed.
      */
     public static FileWatch start(List<Path> paths, Runnable onChange) {
-        FileWatch watch = new FileWatch(paths, onChange);
-        if (!paths.isEmpty()) {
-            WatchThread.INSTANCE.add(watch);
-        }
+        FileWatch watch = new FileWatch(new Parts(), "", "The watch on " + paths, paths, onChange);
+        watch.wake();
         return watch;
+    }
+
+    /** Reports whether or not anything has changed, and waits for that as {@link Part#runNow} does. */
+    public void reportNow() {
+        mustReport.set(true);
+        part.runNow();
+    }
+
+    /** Has it look for a change. Never waits. */
+    public void wake() {
+        part.wake();
     }
 
     /** Never waits, so a report that is under way may still finish. */
     @Override
     public void close() {
         isClosed = true;
+        part.close(() -> WatchThread.INSTANCE.remove(this));
     }
 
-    boolean isClosed() {
-        return isClosed;
-    }
-
-    /** With the entries that the folders had at the last look. */
+    /** With the entries that the folders had at the last look. Any thread. */
     Collection<Path> paths() {
-        return lastSeen == null ? paths : lastSeen.keySet();
+        Map<Path, Object> seen = lastSeen;
+        return seen == null ? paths : seen.keySet();
+    }
+
+    private void look() {
+        Map<Path, Object> before = lastSeen;
+        try {
+            while (poll()) {
+                Thread.sleep(SETTLING_TIME);
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } finally {
+            part.wakeAfter(WatchThread.INSTANCE.follow(this, !Objects.equals(before, lastSeen)));
+        }
     }
 
     /** Returns whether a change has been seen that is not yet reported. */
     boolean poll() {
+        boolean isForced = mustReport.getAndSet(false);
         Map<Path, Object> seen = new HashMap<>();
         paths.forEach(path -> describe(path, seen));
         boolean hasSettled = seen.equals(lastSeen);
         lastSeen = seen;
-        if (isClosed || seen.equals(reported)) {
+        if (isClosed || (seen.equals(reported) && !isForced)) {
             unsettledPolls = 0;
             return false;
         }
-        if (!hasSettled && ++unsettledPolls < MAX_UNSETTLED_POLLS) {
+        if (!isForced && !hasSettled && ++unsettledPolls < MAX_UNSETTLED_POLLS) {
             return true;
         }
         unsettledPolls = 0;
+        // It stays null if the report throws, so that the next look reports again.
+        reported = null;
+        onChange.run();
         reported = seen;
-        try {
-            onChange.run();
-        } catch (RuntimeException e) {
-            LOG.error("Failed to act on a change of {}", paths, e);
-        }
         return false;
     }
 

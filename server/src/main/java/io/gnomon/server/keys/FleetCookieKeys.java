@@ -10,21 +10,15 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Cookie keys derived from a fleet's secret and the date. Nothing is stored. */
 @Internal
-public final class FleetCookieKeys implements CookieKeySource {
+public final class FleetCookieKeys {
     private record Origin(FleetSecrets secrets, long periodNumber) {}
 
-    private final Supplier<FleetSecrets> secrets;
     private @Nullable Origin origin;
     private CookieKeys keys = CookieKeys.NONE;
-
-    public FleetCookieKeys(Supplier<FleetSecrets> secrets) {
-        this.secrets = secrets;
-    }
 
     /** Throws the setting's error if its file is unusable. */
     public static Reloadable<FleetSecrets> loadSecrets(Value setting, Consumer<String> warnings) {
@@ -41,9 +35,9 @@ public final class FleetCookieKeys implements CookieKeySource {
         return new Reloadable<>("the fleet's secrets", List.of(setting), parser, warnings);
     }
 
-    @Override
-    public CookieKeys keysAt(Instant now, Duration rotation) {
-        Origin current = new Origin(secrets.get(), FleetSecrets.periodNumber(now, rotation));
+    /** Returns the same object for as long as nothing has changed. */
+    public CookieKeys keysAt(FleetSecrets secrets, Instant now, Duration rotation) {
+        Origin current = new Origin(secrets, FleetSecrets.periodNumber(now, rotation));
         if (!current.equals(origin)) {
             origin = current;
             keys = current.secrets().keys(current.periodNumber());

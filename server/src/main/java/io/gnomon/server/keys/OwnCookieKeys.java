@@ -17,7 +17,7 @@ import org.slf4j.LoggerFactory;
 
 /** Random cookie keys, kept in the state folder so that cookies outlive a restart. */
 @Internal
-public final class OwnCookieKeys implements CookieKeySource {
+public final class OwnCookieKeys {
     private static final Logger LOG = LoggerFactory.getLogger(OwnCookieKeys.class);
     private static final String FILE_NAME = "nts-cookie-keys";
     private static final String CONSEQUENCE = "every NTS client will have to repeat NTS-KE after a restart";
@@ -25,7 +25,6 @@ public final class OwnCookieKeys implements CookieKeySource {
     private final RandomGenerator secure;
     private final @Nullable StateFile file;
     private CookieKeyRing ring;
-    private boolean isStored;
 
     public OwnCookieKeys(@Nullable Path stateFolder, Instant now, RandomGenerator secure) {
         this.secure = secure;
@@ -36,25 +35,28 @@ public final class OwnCookieKeys implements CookieKeySource {
                     CONSEQUENCE);
         }
         Optional<CookieKeyRing> stored = file == null ? Optional.empty() : file.load(OwnCookieKeys::decode);
-        isStored = stored.isPresent();
         ring = stored.orElseGet(() -> CookieKeyRing.create(now, secure));
     }
 
-    /** A new key is stored before it is returned, so that no crash orphans its cookies. */
-    @Override
+    /** Rotates if it is time to. Returns the same object for as long as nothing has changed. */
     public CookieKeys keysAt(Instant now, Duration rotation) {
-        if (ring.isDue(now, rotation) && isStored && file != null) {
+        if (ring.isDue(now, rotation) && file != null) {
             // During a take-over the other gnomon may have rotated already, and both must use its key.
-            ring = file.load(OwnCookieKeys::decode).orElse(ring);
+            ring = file.load(OwnCookieKeys::decode)
+                    .filter(stored -> !stored.isDue(now, rotation))
+                    .orElse(ring);
         }
         if (ring.isDue(now, rotation)) {
             ring = ring.rotate(now, secure);
-            isStored = false;
-        }
-        if (!isStored && file != null) {
-            isStored = file.store(ring.encode());
         }
         return ring.keys();
+    }
+
+    /** Call it before new keys are used, so that no crash orphans their cookies. Throws as {@link StateFile#store} does. */
+    public void store() {
+        if (file != null) {
+            file.store(ring.encode());
+        }
     }
 
     private static CookieKeyRing decode(String text) throws ParseException {

@@ -1,6 +1,8 @@
 package io.gnomon.server.keys;
 
 import io.gnomon.core.Internal;
+import io.gnomon.server.files.FileErrors;
+import io.gnomon.server.settings.UserError;
 import io.gnomon.server.settings.Value;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -8,12 +10,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * A value that is parsed from files, and again when their content has changed. A bad replacement leaves it as it was.
- * One thread at a time reloads, and any may read.
+ * Any thread may call it.
  */
 @Internal
 public final class Reloadable<T> implements Supplier<T> {
@@ -40,8 +43,11 @@ public final class Reloadable<T> implements Supplier<T> {
 
     private volatile T value;
 
-    /** The texts that were last acted on, or the one reason why they could not be read. */
+    /** The texts that were last acted on. */
     private List<String> lastSeen;
+
+    /** What is wrong with those texts. */
+    private @Nullable CredentialException problem;
 
     /**
      * Loads the value for the first time, and logs nothing.
@@ -67,48 +73,40 @@ public final class Reloadable<T> implements Supplier<T> {
         return value;
     }
 
-    public List<Path> files() {
-        return files;
-    }
-
-    public void reload() {
-        reload((_, _) -> {});
-    }
-
-    /** Logs each change, and each fault, once. */
-    public void reload(ReplacementCheck<T> check) {
+    /**
+     * Logs each change once.
+     *
+     * @throws UserError for as long as the files hold no good replacement
+     */
+    public synchronized void reload(ReplacementCheck<T> check) {
         if (!canReread) {
             return;
         }
-        List<String> texts;
         try {
-            texts = read(files);
-        } catch (CredentialException e) {
-            if (isNew(List.of(String.valueOf(e.getMessage())))) {
-                report(e);
+            files.forEach(FileErrors::refuseSpecial);
+            List<String> texts = read(files);
+            if (!texts.equals(lastSeen)) {
+                problem = replace(texts, check);
+                lastSeen = texts;
             }
-            return;
-        }
-        try {
-            if (isNew(texts)) {
-                T replacement = parser.parse(texts, LOG::warn);
-                check.check(value, replacement);
-                value = replacement;
-                LOG.info("Reloaded {} from {}", subject, files.getFirst());
+            if (problem != null) {
+                throw problem;
             }
-        } catch (CredentialException e) {
-            report(e);
+        } catch (CredentialException | UserError e) {
+            throw new UserError("Keeping " + subject + " as before: " + e.getMessage(), e);
         }
     }
 
-    private void report(CredentialException problem) {
-        LOG.warn("Keeping {} as before: {}", subject, problem.getMessage());
-    }
-
-    private boolean isNew(List<String> seen) {
-        boolean isNew = !seen.equals(lastSeen);
-        lastSeen = seen;
-        return isNew;
+    private @Nullable CredentialException replace(List<String> texts, ReplacementCheck<T> check) {
+        try {
+            T replacement = parser.parse(texts, LOG::warn);
+            check.check(value, replacement);
+            value = replacement;
+            LOG.info("Reloaded {} from {}", subject, files.getFirst());
+            return null;
+        } catch (CredentialException e) {
+            return e;
+        }
     }
 
     private static List<String> read(List<Path> files) throws CredentialException {

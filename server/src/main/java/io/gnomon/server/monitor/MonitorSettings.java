@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * The HTTP listener.
  *
  * @param address null when there is to be none
- * @param isExplicit the user chose the address, so failing to get it is an error
+ * @param isExplicit the user chose the address
  */
 public record MonitorSettings(@Nullable InetSocketAddress address, boolean isExplicit, ClientPrivacy privacy) {
     static final int DEFAULT_PORT = 10_123;

@@ -1,4 +1,4 @@
-/** Who may ask mode 6 queries and how often, and the thread that answers them. */
+/** Who may ask mode 6 queries and how often, and their answers. */
 @NullMarked
 package io.gnomon.server.ntpq;
 

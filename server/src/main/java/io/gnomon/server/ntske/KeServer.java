@@ -6,8 +6,10 @@ import io.gnomon.core.nts.KeGrant;
 import io.gnomon.core.nts.SessionKeys;
 import io.gnomon.core.status.NtsStatus;
 import io.gnomon.core.wire.IpAddress;
+import io.gnomon.server.parts.Descriptors;
 import io.gnomon.server.tls.TlsServer;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -18,6 +20,7 @@ import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
 import java.security.SecureRandom;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -28,7 +31,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,7 +53,7 @@ final class KeServer implements AutoCloseable {
     }
 
     /** The first also accepts. */
-    private final List<KeThread> threads;
+    private final List<KeThread> threads = new ArrayList<>();
 
     private final Supplier<TlsServer> tls;
     private final Granter granter;
@@ -66,13 +68,19 @@ final class KeServer implements AutoCloseable {
         this.tls = tls;
         this.granter = granter;
         this.limits = limits;
-        threads = IntStream.rangeClosed(1, threadCount)
-                .mapToObj(number -> new KeThread("nts-ke-" + number))
-                .toList();
+        try {
+            for (int number = 1; number <= threadCount; number++) {
+                threads.add(new KeThread("nts-ke-" + number));
+            }
+        } catch (UncheckedIOException e) {
+            threads.forEach(KeThread::close);
+            throw e;
+        }
     }
 
     /** Returns the address that was bound. */
     InetSocketAddress listen(InetSocketAddress address) throws IOException {
+        threads.getFirst().start();
         // Left to itself, Java would widen the IPv4 wildcard to IPv6.
         ServerSocketChannel listener = address.getAddress() instanceof Inet4Address
                 ? ServerSocketChannel.open(StandardProtocolFamily.INET)
@@ -84,7 +92,7 @@ final class KeServer implements AutoCloseable {
             listener.close();
             throw e instanceof IOException failure ? failure : new IOException("this host has no IPv6", e);
         }
-        // Starts the thread, or wakes it to see the new listener.
+        // Wakes the thread to see the new listener.
         threads.getFirst().execute(() -> {});
         listeners.put(address, listener);
         return (InetSocketAddress) listener.getLocalAddress();
@@ -115,13 +123,23 @@ final class KeServer implements AutoCloseable {
             SocketChannel channel = listener.accept();
             for (int count = 1; channel != null; count++) {
                 nextThread = count == 1 ? nextThread : (nextThread + 1) % threads.size();
-                admit(channel, threads.get(count == 1 ? 0 : nextThread));
+                admit(channel, started(count == 1 ? 0 : nextThread));
                 channel = count < ACCEPT_BATCH ? listener.accept() : null;
             }
         } catch (IOException e) {
             // Out of descriptors, most likely. The listener stays ready, so without a pause this would spin.
             LOG.debug("Cannot accept a connection", e);
             LockSupport.parkNanos(10 * Units.NANOS_PER_MILLI);
+        }
+    }
+
+    private KeThread started(int index) {
+        try {
+            threads.get(index).start();
+            return threads.get(index);
+        } catch (OutOfMemoryError _) {
+            // The host gives no more threads, so this one does the work.
+            return threads.getFirst();
         }
     }
 
@@ -140,7 +158,8 @@ final class KeServer implements AutoCloseable {
         }
         KeConnection connection = new KeConnection(
                 this, thread, channel, client, nowNanos + current.timeout().toNanos());
-        ConnectionTable.Entry entry = connections.add(client, current.maxConnections(), nowNanos, connection::evict);
+        int capacity = Math.min(current.maxConnections(), Descriptors.forKeyExchange());
+        ConnectionTable.Entry entry = connections.add(client, capacity, nowNanos, connection::evict);
         if (entry == null) {
             turnAway(channel, KeResult.OVERLOADED);
         } else {

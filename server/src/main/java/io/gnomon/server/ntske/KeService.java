@@ -14,16 +14,16 @@ import io.gnomon.server.settings.UserError;
 import io.gnomon.server.tls.ServerIdentity;
 import io.gnomon.server.tls.TlsServer;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.StandardProtocolFamily;
 import java.nio.channels.ServerSocketChannel;
 import java.security.SecureRandom;
-import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,11 +37,9 @@ public final class KeService implements AutoCloseable {
     private final ThreadLocal<CookieCipher> cookies;
     private final KeServer server;
     private final Set<InetSocketAddress> bound = new HashSet<>();
-    private final Set<InetSocketAddress> reported = new HashSet<>();
     private volatile KeSettings settings;
     private volatile List<InetSocketAddress> ntpAddresses;
     private volatile TlsServer tls;
-    private boolean hasExpired;
 
     public KeService(
             KeSettings settings,
@@ -74,7 +72,6 @@ public final class KeService implements AutoCloseable {
         }
         settings = changed;
         ntpAddresses = changedNtpAddresses;
-        reported.clear();
         for (InetSocketAddress address : List.copyOf(bound)) {
             if (!changed.addresses(ntpAddresses, hasIpv6).contains(address)) {
                 server.stopListening(address);
@@ -83,41 +80,29 @@ public final class KeService implements AutoCloseable {
         }
     }
 
-    /** Binds every address, or throws a {@link UserError}. One that the host does not have yet is only waited for. */
-    public void listenNow() {
-        listen(BindAdvice::isAbsentAddress);
-    }
-
-    /** Tries the addresses that are not bound yet, as when the gnomon that is being replaced still has them. */
-    public void listenWhenFree() {
-        listen(_ -> true);
-    }
-
-    public boolean isWaitingForPort() {
-        return !bound.containsAll(settings.addresses(ntpAddresses, hasIpv6));
-    }
-
-    private void listen(Predicate<IOException> canWait) {
+    /** Binds the addresses that are not bound yet, and then throws a {@link UserError} if any cannot be had. */
+    public void listen() {
+        List<String> problems = new ArrayList<>();
         for (InetSocketAddress address : settings.addresses(ntpAddresses, hasIpv6)) {
             try {
                 bind(address);
             } catch (IOException e) {
-                UserError explained = BindAdvice.explain("nts.listen", address, e);
-                if (!canWait.test(e)) {
-                    throw explained;
-                }
-                if (reported.add(address)) {
-                    LOG.warn("Waiting to serve NTS-KE. {}", explained.getMessage());
-                }
+                problems.add(BindAdvice.explain("nts.listen", address, e).getMessage());
             }
+        }
+        if (!problems.isEmpty()) {
+            throw new UserError("Waiting to serve NTS-KE. " + String.join(" ", problems));
         }
     }
 
     private static boolean hasIpv6() {
         try (var _ = ServerSocketChannel.open(StandardProtocolFamily.INET6)) {
             return true;
-        } catch (IOException | UnsupportedOperationException e) {
+        } catch (UnsupportedOperationException e) {
             return false;
+        } catch (IOException e) {
+            // A host that is out of descriptors must not be taken for one without IPv6 for good.
+            throw new UncheckedIOException(e);
         }
     }
 
@@ -131,14 +116,6 @@ public final class KeService implements AutoCloseable {
                     tls.library(),
                     tls.identity());
         }
-    }
-
-    public void checkExpiry(Instant now) {
-        Instant expiry = tls.identity().expiry();
-        if (now.isAfter(expiry) && !hasExpired) {
-            LOG.error("The NTS certificate expired at {}, so new clients will refuse it. Renew it.", expiry);
-        }
-        hasExpired = now.isAfter(expiry);
     }
 
     /** Any thread. */

@@ -17,13 +17,12 @@ import java.util.List;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One thread of the NTS-KE server, with its selector and the buffers that its connections share. It starts with its first
- * task, and runs at a low priority, so that in a storm of handshakes time service comes first.
+ * One thread of the NTS-KE server, with its selector and the buffers that its connections share. It starts when it is
+ * first needed, and runs at a low priority, so that in a storm of handshakes time service comes first.
  *
  * <p>It is not one of Netty's loops, because setting up a Netty channel costs about as much as a handshake until the JVM
  * has compiled it all, and a server's busiest minute is its first.
@@ -45,7 +44,7 @@ final class KeThread implements AutoCloseable {
     private final Selector selector;
     private final Thread thread;
     private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
-    private final AtomicBoolean isStarted = new AtomicBoolean();
+    private boolean isStarted;
     private volatile boolean isClosed;
 
     /** Oldest first, which is the order of their deadlines. */
@@ -64,12 +63,18 @@ final class KeThread implements AutoCloseable {
         thread = Thread.ofPlatform().name(name).daemon().unstarted(this::run);
     }
 
-    /** Any thread. */
+    /** Throws an {@link OutOfMemoryError} if the host gives no more threads, and may then be called again. */
+    synchronized void start() {
+        if (!isStarted && !isClosed) {
+            thread.start();
+            isStarted = true;
+        }
+    }
+
+    /** Any thread, once it has started. */
     void execute(Runnable task) {
         tasks.add(task);
-        if (isStarted.compareAndSet(false, true)) {
-            thread.start();
-        } else if (!thread.equals(Thread.currentThread())) {
+        if (!thread.equals(Thread.currentThread())) {
             selector.wakeup();
         }
     }
@@ -104,7 +109,7 @@ final class KeThread implements AutoCloseable {
                 if (!isClosed) {
                     selector.select(KeThread::dispatch, expireConnections());
                 }
-            } catch (IOException | RuntimeException e) {
+            } catch (IOException | RuntimeException | Error e) {
                 LOG.error("NTS-KE met an unexpected fault, and goes on", e);
             }
         }
@@ -143,13 +148,15 @@ final class KeThread implements AutoCloseable {
 
     @Override
     public void close() {
-        if (isClosed) {
-            return;
-        }
-        isClosed = true;
-        if (isStarted.compareAndSet(false, true)) {
-            closeSelector();
-            return;
+        synchronized (this) {
+            if (isClosed) {
+                return;
+            }
+            isClosed = true;
+            if (!isStarted) {
+                closeSelector();
+                return;
+            }
         }
         selector.wakeup();
         try {

@@ -43,7 +43,9 @@ final class RunningClock {
         thread.start();
     }
 
+    /** Also starts a driver for which there was no thread before. */
     SourceStatus status() {
+        thread.start();
         Diagnosis diagnosis = thread.diagnosis();
         String address = entry.device().address();
         return new SourceStatus(

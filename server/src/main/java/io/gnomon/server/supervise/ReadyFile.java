@@ -1,5 +1,8 @@
 package io.gnomon.server.supervise;
 
+import io.gnomon.server.files.FileErrors;
+import io.gnomon.server.parts.Part;
+import io.gnomon.server.parts.Parts;
 import io.gnomon.server.settings.UserError;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -7,22 +10,23 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.time.Duration;
 
 /**
  * An empty file that exists only while this process serves time fit to use. Two processes on a host's network share
  * their ports, so a probe over the network cannot tell which of them answered.
  */
 final class ReadyFile {
-    private static final Logger LOG = LoggerFactory.getLogger(ReadyFile.class);
+    private static final Duration CLOSING_PATIENCE = Duration.ofMillis(300);
 
     private final Path path;
-    private boolean isFailing;
+    private final Part part;
+    private volatile boolean isReady;
 
     /** Removes the file that a killed process left, and makes sure that a new one can be made. */
-    ReadyFile(Path path) {
+    ReadyFile(Path path, Parts parts) {
         this.path = path;
+        part = parts.add("ready-file", "The ready file", this::write);
         try {
             if (Files.exists(path, LinkOption.NOFOLLOW_LINKS) && !isEmptyFile(path)) {
                 throw new UserError(
@@ -39,9 +43,26 @@ final class ReadyFile {
     }
 
     /** Each call renews the file's time, by which a probe can tell that the process has died or hung. */
-    void update(boolean isReady) {
+    void update(boolean isNowReady) {
+        boolean hasChanged = isNowReady != isReady;
+        isReady = isNowReady;
+        if (hasChanged) {
+            part.runNow();
+        } else {
+            part.wake();
+        }
+    }
+
+    void close() {
+        isReady = false;
+        part.close(this::write);
+        part.awaitEnd(CLOSING_PATIENCE);
+    }
+
+    private void write() {
         try {
             if (isReady) {
+                FileErrors.refuseSpecial(path);
                 Files.write(
                         path,
                         new byte[0],
@@ -51,12 +72,11 @@ final class ReadyFile {
             } else {
                 Files.deleteIfExists(path);
             }
-            isFailing = false;
         } catch (IOException e) {
-            if (!isFailing) {
-                LOG.warn("The ready file {} cannot be kept up to date. Check that its folder is writable", path);
-            }
-            isFailing = true;
+            throw new UserError(
+                    "The ready file " + path + " cannot be kept up to date (" + FileErrors.reason(e)
+                            + "). Check that its folder is writable.",
+                    e);
         }
     }
 

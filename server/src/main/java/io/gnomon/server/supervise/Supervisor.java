@@ -1,21 +1,58 @@
 package io.gnomon.server.supervise;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.status.ClockReading;
+import io.gnomon.server.parts.Parts;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.Collections;
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Whoever watches over this process. The main thread calls every method. */
 public final class Supervisor {
+    private static final Duration READY_FILE_INTERVAL = Duration.ofSeconds(1);
+
+    /** So that two notices may be late. */
+    private static final int NOTICES_PER_WATCHDOG_PERIOD = 3;
+
     private final ServiceNotices notices;
     private final @Nullable ReadyFile readyFile;
+    private final @Nullable Duration watchdog;
     private boolean isServing;
     private String status = "";
 
     /** @param notifySocket the value of {@code NOTIFY_SOCKET}, or empty */
     public Supervisor(String notifySocket, @Nullable Path readyFile) {
-        notices = new ServiceNotices(notifySocket);
-        this.readyFile = readyFile == null ? null : new ReadyFile(readyFile);
+        this(Map.of("NOTIFY_SOCKET", notifySocket), readyFile, new Parts());
+    }
+
+    @Internal
+    public Supervisor(Map<String, String> environment, @Nullable Path readyFile, Parts parts) {
+        notices = new ServiceNotices(environment.getOrDefault("NOTIFY_SOCKET", ""));
+        this.readyFile = readyFile == null ? null : new ReadyFile(readyFile, parts);
+        String micros = environment.getOrDefault("WATCHDOG_USEC", "");
+        watchdog = micros.matches("[1-9]\\d{0,15}") ? Duration.of(Long.parseLong(micros), ChronoUnit.MICROS) : null;
+    }
+
+    /** How often {@link #report} and {@link #alive} should be called. */
+    @Internal
+    public Duration interval(Duration longest) {
+        return Collections.min(List.of(
+                longest,
+                readyFile == null ? longest : READY_FILE_INTERVAL,
+                watchdog == null ? longest : watchdog.dividedBy(NOTICES_PER_WATCHDOG_PERIOD)));
+    }
+
+    /** Holds off systemd's watchdog, if it has one. */
+    @Internal
+    public void alive() {
+        if (watchdog != null) {
+            notices.send("WATCHDOG=1");
+        }
     }
 
     /** The ports are bound. A start does not wait for sources, which may be out of reach for hours. */
@@ -54,7 +91,7 @@ public final class Supervisor {
         isServing = false;
         notices.send("STOPPING=1");
         if (readyFile != null) {
-            readyFile.update(false);
+            readyFile.close();
         }
     }
 }

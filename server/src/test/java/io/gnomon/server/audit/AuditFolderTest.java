@@ -1,9 +1,9 @@
 package io.gnomon.server.audit;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.gnomon.core.clock.ClockState;
-import io.gnomon.server.LogCapture;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -71,18 +71,15 @@ class AuditFolderTest {
     }
 
     @Test
-    void aFailingDiskCostsOneWarningAndNoRow() throws IOException {
+    void aFailingDiskCostsNoRow() throws IOException {
         Path blocked = Files.createFile(folder.resolve("audit"));
         Recording recording = new Recording(blocked, "run-a", NOON);
-        try (LogCapture log = new LogCapture()) {
-            recording.flush().pass(3).flush().pass(3).flush();
-            assertThat(log.warnings()).singleElement().asString().contains("it is not a folder", "audit.dir");
+        for (int attempt = 0; attempt < 2; attempt++) {
+            assertThatThrownBy(recording.pass(3)::flush).hasMessageContainingAll("it is not a folder", "audit.dir");
         }
-
         Files.delete(blocked);
         recording.stop();
 
-        assertThat(recording.folder.problem()).isNull();
         assertThat(Files.readAllLines(blocked.resolve("clock-2026-03-31.csv"))).hasSize(9);
     }
 

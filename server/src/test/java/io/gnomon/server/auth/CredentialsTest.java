@@ -18,9 +18,11 @@ import io.gnomon.core.clock.Timeline;
 import io.gnomon.core.nts.NtsSession;
 import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.status.NtsStatus;
+import io.gnomon.core.status.Warning;
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.server.auth.TestAuthority.Issued;
 import io.gnomon.server.ntske.KeFixture;
+import io.gnomon.server.parts.Parts;
 import io.gnomon.server.settings.HostPort;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.UserError;
@@ -37,6 +39,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutionException;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -56,6 +59,7 @@ class CredentialsTest {
     @TempDir
     Path folder;
 
+    private final Parts parts = new Parts();
     private final List<Credentials> started = new ArrayList<>();
     private final ListAppender<ILoggingEvent> log = new ListAppender<>();
     private final ch.qos.logback.classic.Logger logger =
@@ -72,6 +76,7 @@ class CredentialsTest {
         try (ServerSocket free = new ServerSocket(0, 1, KeFixture.LOOPBACK)) {
             keAddress = (InetSocketAddress) free.getLocalSocketAddress();
         }
+        log.list = new CopyOnWriteArrayList<>();
         log.start();
         logger.addAppender(log);
         logger.setAdditive(false);
@@ -125,14 +130,15 @@ class CredentialsTest {
     @Test
     void aSuccessorSharesTheKeysAndTakesThePortWhenItIsFree() throws Exception {
         Credentials old = serve("");
-        assertThatThrownBy(() -> serve("")).isInstanceOf(UserError.class).hasMessageContaining("the port is in use");
         Credentials successor = start(serving(""));
         successor.listen(NTP, true);
+        assertThat(parts.warnings()).singleElement().asString().contains("the port is in use");
         advance(old, Duration.ofDays(1));
         successor.tick();
         assertThat(exchange(establish(old).session(), successor)).isEqualTo(AUTHENTIC);
         old.close();
         successor.tick();
+        assertThat(parts.warnings()).isEmpty();
         assertThat(exchange(establish(successor).session(), successor)).isEqualTo(AUTHENTIC);
     }
 
@@ -188,6 +194,49 @@ class CredentialsTest {
         advance(credentials, Duration.ofDays(100));
         settle(credentials);
         assertThat(logged("certificate expired")).hasSize(1);
+    }
+
+    @Test
+    void aKeyThatIsUnusableAtTheStartIsAWarningUntilItIsMended() throws Exception {
+        Path away = Files.move(issued.key(), folder.resolve("away"));
+        Credentials credentials = serve("");
+        assertThat(parts.warnings())
+                .singleElement()
+                .asString()
+                .contains("nts.certificate", "NTS-KE is not served", "no such file");
+        assertThatThrownBy(() -> establish(credentials)).hasMessageContaining("connection was refused");
+
+        Files.move(away, issued.key());
+        settle(credentials);
+        assertThat(parts.warnings()).isEmpty();
+        assertThat(exchange(establish(credentials).session(), credentials)).isEqualTo(AUTHENTIC);
+    }
+
+    @Test
+    void withoutItsSecretsAServerAcceptsAndGrantsNothing() throws Exception {
+        write("good", "1 MD5 hunter2");
+        AssociationAuthenticator client = start("keys-file = good").keyAuthenticator(1);
+        Credentials credentials = serve("keys-file = absent, nts.secret-file = absent");
+        assertThat(parts.warnings()).map(Warning::setting).containsExactly("keys-file", "nts.secret-file");
+        assertThat(exchange(client, credentials)).isEqualTo(REFUSED);
+        assertThat(credentials.keyAuthenticator(1).isReady()).isFalse();
+        assertThatThrownBy(() -> establish(credentials)).hasMessageContaining("connection was refused");
+    }
+
+    @Test
+    void aReloadGoesOnPastAFileThatHasGoneBadButRefusesToChangeHowItIsUsed() throws Exception {
+        write("keys", "1 MD5 hunter2\n2 MD5 hunter2");
+        Credentials credentials = serve("keys-file = keys");
+        Files.delete(folder.resolve("keys"));
+        Files.delete(issued.key());
+
+        credentials.reconfigure(read(serving("keys-file = keys, nts.ntp-port = 123")));
+        assertThat(establish(credentials).port()).isEqualTo(123);
+        assertThat(credentials.hasKey(2)).isTrue();
+        assertThat(parts.warnings()).map(Warning::setting).containsExactly("keys-file", "nts.certificate");
+
+        AuthSettings revoking = read(serving("keys-file = keys, trusted-keys = [1]"));
+        assertThatThrownBy(() -> credentials.reconfigure(revoking)).hasMessageContaining("no such file");
     }
 
     @Test
@@ -349,7 +398,7 @@ class CredentialsTest {
     }
 
     private Credentials start(String settings) throws IOException {
-        started.add(new Credentials(read(settings), folder.resolve("state"), () -> now, null));
+        started.add(new Credentials(read(settings), folder.resolve("state"), () -> now, parts));
         return started.getLast();
     }
 

@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.gnomon.testkit.ClockBoundReader;
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
@@ -82,9 +84,26 @@ class ClockBoundFileTest {
             second.write(numbered(2));
             assertThat(reader.read().maxDriftPpb()).isEqualTo(2);
             assertThat(reader.read().generation()).isEqualTo(10);
-            assertThat(second.isAtItsPath()).isTrue();
+            assertThat(second.isIntact()).isTrue();
             Files.delete(path);
-            assertThat(second.isAtItsPath()).isFalse();
+            assertThat(second.isIntact()).isFalse();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 3, 40})
+    void aFileThatIsCutShortIsMendedInPlace(int length) throws IOException {
+        Path path = folder.resolve("shm0");
+        ClockBoundReader reader;
+        try (ClockBoundFile file = ClockBoundFile.open(path);
+                FileChannel other = FileChannel.open(path, StandardOpenOption.WRITE)) {
+            reader = ClockBoundReader.map(path);
+            other.truncate(length);
+            assertThat(file.isIntact()).isFalse();
+        }
+        try (ClockBoundFile file = ClockBoundFile.open(path)) {
+            file.write(numbered(7));
+            assertThat(reader.read().maxDriftPpb()).isEqualTo(7);
         }
     }
 

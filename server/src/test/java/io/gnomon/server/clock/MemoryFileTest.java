@@ -1,6 +1,7 @@
 package io.gnomon.server.clock;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.gnomon.core.sync.Memory;
 import java.io.IOException;
@@ -53,7 +54,7 @@ class MemoryFileTest {
     void aFolderThatCannotBeWrittenIsTriedAgain() throws IOException {
         Path blocked = Files.createFile(folder.resolve("state"));
         MemoryFile file = new MemoryFile(blocked);
-        file.store(MEMORY);
+        assertThatThrownBy(() -> file.store(MEMORY)).hasMessageContaining("Cannot write to");
         Files.delete(blocked);
         file.store(MEMORY);
         assertThat(new MemoryFile(blocked).load()).isEqualTo(MEMORY);

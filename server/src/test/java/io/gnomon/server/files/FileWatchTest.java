@@ -2,6 +2,7 @@ package io.gnomon.server.files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.gnomon.server.parts.Parts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,7 +20,7 @@ class FileWatchTest {
     private int reports;
 
     private FileWatch watch(Path... paths) {
-        FileWatch watch = new FileWatch(List.of(paths), () -> reports++);
+        FileWatch watch = new FileWatch(new Parts(), "setting", "The file", List.of(paths), () -> reports++);
         assertThat(reportsOf(watch)).as("the report at the start").isEqualTo(1);
         return watch;
     }

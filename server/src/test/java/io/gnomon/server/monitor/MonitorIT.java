@@ -45,14 +45,16 @@ class MonitorIT {
     }
 
     @Test
-    void aBusyChosenPortIsAnError() throws Exception {
-        try (ServerSocket _ = occupy(10_124);
-                Child gnomon = GnomonProcess.start(
-                        folder, "serve", "--listen", "127.0.0.1:1123", "--http-listen", "127.0.0.1:10124")) {
-            assertThat(gnomon.awaitExit()).isEqualTo(1);
+    void soIsABusyChosenPort() throws Exception {
+        try (ServerSocket other = occupy(10_124);
+                Child gnomon = GnomonProcess.serve(folder, SERVING + "http.listen = \"127.0.0.1:10124\"")) {
             assertThat(gnomon.output())
                     .contains("http.listen: cannot listen on 127.0.0.1:10124: the port is in use")
                     .doesNotContain("Exception");
+            assertThat(Probe.awaitReply(1123, _ -> true).packet().stratum()).isEqualTo(10);
+
+            other.close();
+            gnomon.awaitOutput("The status page is at http://127.0.0.1:10124/");
         }
     }
 

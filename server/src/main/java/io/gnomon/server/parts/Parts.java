@@ -1,0 +1,61 @@
+package io.gnomon.server.parts;
+
+import io.gnomon.core.Internal;
+import io.gnomon.core.status.Warning;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
+
+/** The optional parts of one server, and their warnings. Any thread may call it. */
+@Internal
+public final class Parts {
+    private final Scheduler scheduler;
+    private final List<Part> parts = new CopyOnWriteArrayList<>();
+
+    public Parts() {
+        this(SharedThreads.INSTANCE);
+    }
+
+    Parts(Scheduler scheduler) {
+        this.scheduler = scheduler;
+    }
+
+    /**
+     * The part does nothing until it is woken.
+     *
+     * @param setting the label of its warning
+     * @param subject what a sentence calls it, such as "The audit log"
+     * @param work brings the part to the state that is wanted, from any state. It may block. It fails by throwing a
+     *     {@link UserError}, whose text is the warning and should stay the same while the cause does.
+     */
+    public Part add(String setting, String subject, Runnable work) {
+        Part part = new Part(setting, subject, work, scheduler);
+        parts.removeIf(Part::hasEnded);
+        parts.add(part);
+        return part;
+    }
+
+    public List<Warning> warnings() {
+        return parts.stream().flatMap(part -> part.warning().stream()).toList();
+    }
+
+    /** Call it now and then. A part that is held up cannot say so itself. */
+    public void logHoldUps() {
+        parts.forEach(Part::noticeHoldUp);
+    }
+
+    /** Waits, for this long in all, for the last work of the parts that are closed. */
+    public void awaitClosed(Duration patience) {
+        long deadlineNanos = scheduler.nanoTime() + patience.toNanos();
+        parts.forEach(part -> part.awaitEnd(Duration.ofNanos(deadlineNanos - scheduler.nanoTime())));
+    }
+
+    /** Runs, once, something that may never end, such as the reading of a pipe. The caller chooses how long to wait. */
+    public static <T> CompletableFuture<T> inBackground(Supplier<T> task) {
+        return CompletableFuture.supplyAsync(task, work -> {
+            var _ = SharedThreads.INSTANCE.schedule(work, 0);
+        });
+    }
+}

@@ -1,0 +1,60 @@
+package io.gnomon.server.parts;
+
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The threads on which all parts work. A few are started at once, as a reserve for when the host will give no more. Whoever
+ * takes the last free one starts another, so a part that is held up holds up no other.
+ */
+final class SharedThreads implements Scheduler {
+    private static final int RESERVE = 3;
+
+    static final SharedThreads INSTANCE = new SharedThreads();
+
+    private final ScheduledThreadPoolExecutor pool = new ScheduledThreadPoolExecutor(
+            1, Thread.ofPlatform().name("parts-", 1).daemon().factory());
+    private int busy;
+
+    private SharedThreads() {
+        pool.setRemoveOnCancelPolicy(true);
+        countBusy(0);
+    }
+
+    @Override
+    public long nanoTime() {
+        return System.nanoTime();
+    }
+
+    @Override
+    public @Nullable Future<?> schedule(Runnable task, long delayNanos) {
+        try {
+            return pool.schedule(() -> run(task), delayNanos, TimeUnit.NANOSECONDS);
+        } catch (OutOfMemoryError _) {
+            // The pool queues a task before it tries to add a thread, so one of the others will run it.
+            return null;
+        }
+    }
+
+    private void run(Runnable task) {
+        countBusy(1);
+        try {
+            task.run();
+        } finally {
+            countBusy(-1);
+        }
+    }
+
+    private synchronized void countBusy(int change) {
+        busy += change;
+        try {
+            pool.setCorePoolSize(Math.max(RESERVE, busy + 1));
+            pool.prestartAllCoreThreads();
+        } catch (OutOfMemoryError _) {
+            // The host gives no more threads. Left larger, the pool would have each caller try to start one.
+            pool.setCorePoolSize(Math.max(1, pool.getPoolSize()));
+        }
+    }
+}
