@@ -1,5 +1,6 @@
 package io.gnomon.server.cli;
 
+import io.gnomon.server.files.FileErrors;
 import io.gnomon.server.inspect.LocalProcess;
 import io.gnomon.server.monitor.MonitorSettings;
 import io.gnomon.server.settings.HostPort;
@@ -26,12 +27,17 @@ final class ServerLocation {
     @Nullable
     Path file;
 
-    Value settings() {
+    Value settings() throws InterruptedException {
+        Path wanted = wantedFile();
+        // A pipe that has taken the place of a running server's file would keep the command waiting for a writer.
+        if (wanted != null && FileErrors.isSpecial(wanted) && !processes().isEmpty()) {
+            FileErrors.refuseSpecial(wanted);
+        }
         return named().orServiceFile().load();
     }
 
     /** The service's file may be private or half edited, and that must not keep anyone from the default address. */
-    Value settingsOrDefaults() {
+    Value settingsOrDefaults() throws InterruptedException {
         try {
             return settings();
         } catch (UserError e) {

@@ -8,11 +8,15 @@ import io.gnomon.metrics.report.Json;
 import io.gnomon.metrics.report.SourceDetailReport;
 import io.gnomon.server.control.Transport;
 import io.gnomon.server.monitor.MonitorSettings;
+import io.gnomon.server.parts.Part;
+import io.gnomon.server.parts.Parts;
+import io.gnomon.server.settings.UserError;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.buffer.UnpooledByteBufAllocator;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInitializer;
@@ -47,46 +51,69 @@ public final class InspectionSocket implements AutoCloseable {
     private static final int MAX_CONNECTIONS = 8;
 
     private final Inspected server;
+    private final String name;
+    private final Part part;
+
+    /** The loop's own. */
     private final SequencedSet<Channel> connections = new LinkedHashSet<>();
+
+    /** The part's own. */
     private @Nullable EventLoop loop;
 
-    public InspectionSocket(Inspected server) {
+    public InspectionSocket(Inspected server, boolean isTakeOver, Parts parts) {
         this.server = server;
+        name = SocketNames.fresh(isTakeOver);
+        part = parts.add("inspection", "The socket by which commands find this process", this::listen);
     }
 
-    /** Does nothing off Linux. A failure costs a warning. */
-    public void open(boolean isTakeOver) {
-        if (!Epoll.isAvailable()) {
+    /** Does nothing off Linux. */
+    public void open() {
+        if (Epoll.isAvailable()) {
+            part.runNow();
+        }
+    }
+
+    private void listen() {
+        if (loop != null && !loop.isShuttingDown()) {
             return;
         }
+        EventLoop fresh = Transport.TUNED.newLoop("inspection");
         try {
-            loop = Transport.TUNED.newLoop("inspection");
-            new ServerBootstrap()
-                    .group(loop)
-                    .channel(EpollServerDomainSocketChannel.class)
-                    .childOption(ChannelOption.ALLOCATOR, new UnpooledByteBufAllocator(false))
-                    .childHandler(new ChannelInitializer<>() {
-                        @Override
-                        protected void initChannel(Channel channel) {
-                            accept(channel);
-                        }
-                    })
-                    .bind(SocketNames.address(SocketNames.fresh(isTakeOver)))
-                    .addListener(bound -> {
-                        if (!bound.isSuccess()) {
-                            doWithout(bound.cause());
-                        }
-                    })
-                    .awaitUninterruptibly();
-        } catch (RuntimeException e) {
-            doWithout(e);
+            bind(fresh);
+        } catch (RuntimeException | OutOfMemoryError e) {
+            fresh.parent().shutdownGracefully(0, 0, TimeUnit.SECONDS);
+            throw e;
+        }
+        loop = fresh;
+        fresh.terminationFuture().addListener(_ -> part.wake());
+    }
+
+    private void bind(EventLoop fresh) {
+        ChannelFuture bound = new ServerBootstrap()
+                .group(fresh)
+                .channel(EpollServerDomainSocketChannel.class)
+                .childOption(ChannelOption.ALLOCATOR, new UnpooledByteBufAllocator(false))
+                .childHandler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        accept(channel);
+                    }
+                })
+                .bind(SocketNames.address(name))
+                .awaitUninterruptibly();
+        if (!bound.isSuccess()) {
+            throw new UserError(
+                    "gnomon status finds this server only by its settings file or its HTTP address, since it cannot open a Unix socket (%s). Check the limits on tasks and open files."
+                            .formatted(bound.cause().getMessage()),
+                    bound.cause());
         }
     }
 
-    private static void doWithout(Throwable cause) {
-        LOG.warn(
-                "gnomon status will find this server only by its settings file or its HTTP address, since it cannot open a Unix socket: {}",
-                cause.getMessage());
+    private void stop() {
+        if (loop != null) {
+            loop.parent().shutdownGracefully(0, 0, TimeUnit.SECONDS);
+            loop = null;
+        }
     }
 
     private void accept(Channel channel) {
@@ -129,9 +156,7 @@ public final class InspectionSocket implements AutoCloseable {
 
     @Override
     public void close() {
-        if (loop != null) {
-            loop.parent().shutdownGracefully(0, 0, TimeUnit.SECONDS).awaitUninterruptibly(500);
-        }
+        part.close(this::stop);
     }
 
     /** A connection gets one reply, so a client that never reads cannot make them pile up. */

@@ -60,6 +60,9 @@ class LookingIT {
                 assertShowsGoodServer();
             }
             Files.delete(file);
+            Child.run(folder, "mkfifo", file.toString());
+            assertShowsGoodServer();
+            Files.delete(file);
             assertShowsGoodServer();
             assertThat(gnomon(file, "status").err()).contains("gnomon.conf: no such file");
 
@@ -136,6 +139,32 @@ class LookingIT {
                         .until(() -> run("status", "10200").exitStatus() == 0);
                 assertThat(gnomon(next, "status").out()).doesNotContain("take over");
             }
+        }
+    }
+
+    @Test
+    void anotherUserReadsOnlyWhatHttpWouldShow() throws Exception {
+        Path python = Prerequisites.program("python3");
+        String script = """
+                import os, re, socket, sys
+                name = re.search(r"@(gnomon/1/\\S+)", open("/proc/net/unix").read()).group(1)
+                os.setuid(65534)
+                with socket.socket(socket.AF_UNIX) as client:
+                    client.connect("\\0" + name)
+                    client.sendall(sys.argv[1].encode() + b"\\n")
+                    print(client.makefile().read())
+                """;
+        write(file, good, "http.listen = null, control-socket = control");
+        try (Child _ = GnomonProcess.serve(folder, file)) {
+            assertThat(Child.run(folder, python.toString(), "-c", script, "/status"))
+                    .contains("only root and its own user")
+                    .doesNotContain(good.address());
+
+            write(file, good, "http.listen = \"0.0.0.0:10200\", control-socket = control");
+            assertThat(gnomon(file, "reload").exitStatus()).isZero();
+            assertThat(Child.run(folder, python.toString(), "-c", script, "/status")).contains(good.address());
+            assertThat(Child.run(folder, python.toString(), "-c", script, "/clients"))
+                    .contains("\"withheld\":\"only root");
         }
     }
 
