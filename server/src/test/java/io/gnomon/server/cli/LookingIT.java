@@ -162,7 +162,8 @@ class LookingIT {
 
             write(file, good, "http.listen = \"0.0.0.0:10200\", control-socket = control");
             assertThat(gnomon(file, "reload").exitStatus()).isZero();
-            assertThat(Child.run(folder, python.toString(), "-c", script, "/status")).contains(good.address());
+            assertThat(Child.run(folder, python.toString(), "-c", script, "/status"))
+                    .contains(good.address());
             assertThat(Child.run(folder, python.toString(), "-c", script, "/clients"))
                     .contains("\"withheld\":\"only root");
         }
