@@ -37,7 +37,6 @@ public final class AuthSettings {
 
     volatile CredentialFiles files;
 
-    /** The settings have been read to their end, so a key that is named now comes from source-dirs. */
     private volatile boolean isComplete;
 
     private AuthSettings(Value root) {
@@ -87,7 +86,7 @@ public final class AuthSettings {
      * @throws UserError for the first file that is unusable, or the first setting that names a key not in force
      */
     public List<String> loadFiles() {
-        isComplete = true;
+        markComplete();
         List<String> warnings = files.load();
         authorityFiles.forEach(Trust::check);
         requireKeys();
@@ -100,7 +99,7 @@ public final class AuthSettings {
      */
     @Internal
     public void loadChangedFiles(AuthSettings former) {
-        isComplete = true;
+        markComplete();
         CredentialFiles next = files.succeeding(former.files);
         if (!trust.equals(former.trust)) {
             authorityFiles.forEach(Trust::check);
@@ -128,6 +127,12 @@ public final class AuthSettings {
             requireKey(setting, files.keyTable());
         }
         return id;
+    }
+
+    /** A key that is named from now on comes from source-dirs, and is no reason to refuse these settings. */
+    @Internal
+    public void markComplete() {
+        isComplete = true;
     }
 
     /** Loads the files if that has not been done. */

@@ -9,8 +9,6 @@ import io.gnomon.server.settings.Value;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +18,6 @@ import org.slf4j.LoggerFactory;
 /** What one setting's files hold, once they have held something usable. Any thread may call it. */
 final class CredentialFile<T> {
     private static final Logger LOG = LoggerFactory.getLogger(CredentialFile.class);
-    private static final long PIPE_PATIENCE_SECONDS = 3;
 
     private final List<Path> paths;
     private final Object options;
@@ -77,8 +74,10 @@ final class CredentialFile<T> {
         Reloadable<T> current = loaded;
         try {
             if (current == null && isFirst && paths.stream().anyMatch(FileErrors::isSpecial)) {
-                awaitPipe();
-            } else if (current == null) {
+                // A secret may come through a pipe at the start. If nobody writes it, the part must stay free for a file.
+                var _ = Parts.tryToRead(this::load);
+            }
+            if (loaded == null) {
                 paths.forEach(FileErrors::refuseSpecial);
                 load();
             }
@@ -90,21 +89,6 @@ final class CredentialFile<T> {
         }
         if (current != null) {
             current.reload(check);
-        }
-    }
-
-    /** A secret may come through a pipe at the start. If nobody writes to it, the part must stay free to read a file. */
-    private void awaitPipe() {
-        try {
-            Parts.inBackground(this::load)
-                    .orTimeout(PIPE_PATIENCE_SECONDS, TimeUnit.SECONDS)
-                    .join();
-        } catch (CompletionException e) {
-            if (e.getCause() instanceof UserError refusal) {
-                throw refusal;
-            }
-            paths.forEach(FileErrors::refuseSpecial);
-            throw e;
         }
     }
 }

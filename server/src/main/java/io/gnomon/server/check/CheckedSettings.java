@@ -2,6 +2,7 @@ package io.gnomon.server.check;
 
 import io.gnomon.core.Internal;
 import io.gnomon.server.Settings;
+import io.gnomon.server.parts.Parts;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.Value;
 import java.util.ArrayList;
@@ -29,7 +30,9 @@ public record CheckedSettings(Value root, Settings settings, List<String> warnin
         List<String> warnings = new ArrayList<>();
         Value root = layers.load(warnings::add);
         Settings settings = Settings.read(root);
-        new SourceReview(root, warnings::add).review(settings, HostReview.droppedInSources(root, _ -> {}));
+        settings.auth().markComplete();
+        new SourceReview(root, warnings::add)
+                .review(settings, Parts.tryToRead(() -> HostReview.droppedInSources(root, _ -> {})).orElse(List.of()));
         new ServingReview(root, warnings::add).review(settings);
         UnusedSettings.review(root, warnings::add);
         return new CheckedSettings(root, settings, List.copyOf(warnings));

@@ -4,13 +4,20 @@ import io.gnomon.core.Internal;
 import io.gnomon.core.status.Warning;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 
 /** The optional parts of one server, and their warnings. Any thread may call it. */
 @Internal
 public final class Parts {
+    /** Less than a part's, so that one which waits for a reading is not itself held up. */
+    private static final Duration READING_PATIENCE = Part.PATIENCE.minusSeconds(1);
+
     private final Scheduler scheduler;
     private final List<Part> parts = new CopyOnWriteArrayList<>();
 
@@ -50,6 +57,20 @@ public final class Parts {
     public void awaitClosed(Duration patience) {
         long deadlineNanos = scheduler.nanoTime() + patience.toNanos();
         parts.forEach(part -> part.awaitEnd(Duration.ofNanos(deadlineNanos - scheduler.nanoTime())));
+    }
+
+    /** Empty if the reading is held up. It then goes on, and nobody waits for it. What it throws is thrown here. */
+    public static <T> Optional<T> tryToRead(Supplier<T> reading) {
+        try {
+            return Optional.of(inBackground(reading).get(READING_PATIENCE.toNanos(), TimeUnit.NANOSECONDS));
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+        } catch (TimeoutException _) {
+            return Optional.empty();
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
+            return Optional.empty();
+        }
     }
 
     /** Runs, once, something that may never end, such as the reading of a pipe. The caller chooses how long to wait. */
