@@ -65,8 +65,19 @@ public interface StatusProvider {
         return XdpStatus.OFF;
     }
 
+    /** False while the control thread is stalled, or it or a worker is dead, which a restart would mend. */
+    @Internal
+    default boolean isLive() {
+        return true;
+    }
+
     @Internal
     default List<Warning> warnings() {
         return List.of();
+    }
+
+    /** Such a server answers no client yet, and so is not ready, whatever its time. */
+    default boolean isWaitingToTakeOver() {
+        return false;
     }
 }

@@ -65,7 +65,7 @@ final class Endpoints {
         }
         return switch (path) {
             case "/metrics" -> metrics();
-            case "/healthz" -> Reply.text(OK, "running");
+            case "/healthz" -> liveness();
             case "/readyz" -> readiness();
             case "/status" -> status();
             case "/clients" -> Reply.json(Json.GSON.toJson(ClientsReport.of(provider, objection.get())));
@@ -83,8 +83,17 @@ final class Endpoints {
         return new Reply(OK, Exporter.CONTENT_TYPE, exporter.scrape());
     }
 
+    private Reply liveness() {
+        return provider.isLive()
+                ? Reply.text(OK, "running")
+                : Reply.text(SERVICE_UNAVAILABLE, "stalled: a thread that keeps or serves the time has stopped");
+    }
+
     private Reply readiness() {
         ClockState state = provider.now().state();
+        if (provider.isWaitingToTakeOver()) {
+            return Reply.text(SERVICE_UNAVAILABLE, Json.word(state) + ": waiting to take over");
+        }
         return Reply.text(
                 state.isFitToUse() ? OK : SERVICE_UNAVAILABLE,
                 Json.word(state) + ": " + provider.clock().reason());

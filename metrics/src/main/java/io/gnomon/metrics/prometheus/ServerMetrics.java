@@ -78,7 +78,7 @@ final class ServerMetrics {
                 single(
                         "gnomon_ready",
                         "1 while the served time is fit to use.",
-                        scrape -> flag(scrape.now().state().isFitToUse())),
+                        scrape -> flag(scrape.now().state().isFitToUse() && !scrape.isWaitingToTakeOver())),
                 single(
                         "gnomon_clock_checked",
                         "1 while sources vouch for the served time: synchronised or in holdover, but not local.",
@@ -225,6 +225,10 @@ final class ServerMetrics {
                         scrape -> scrape.nts().sessions().isEmpty()
                                 ? Double.NaN
                                 : scrape.nts().openConnections()),
+                optional(
+                        "gnomon_nts_certificate_start_timestamp_seconds",
+                        "When the NTS-KE certificate became valid.",
+                        scrape -> unixSeconds(scrape.nts().certificateStart())),
                 optional(
                         "gnomon_nts_certificate_expiry_timestamp_seconds",
                         "When the NTS-KE certificate expires.",
