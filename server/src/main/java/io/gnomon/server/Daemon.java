@@ -21,6 +21,7 @@ import io.gnomon.server.ntpq.NtpqService;
 import io.gnomon.server.parts.Parts;
 import io.gnomon.server.refclock.ReferenceClocks;
 import io.gnomon.server.settings.UserError;
+import io.gnomon.server.upstream.SourceDirsWatch;
 import io.gnomon.server.upstream.Upstreams;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -49,6 +50,7 @@ public final class Daemon implements AutoCloseable {
     private final HistoryRecorder history;
     private final LiveStatus status;
     private final NtpqService ntpq;
+    private final SourceDirsWatch sourceDirs;
     private volatile Settings settings;
     private boolean isServing;
     private @Nullable Monitor monitor;
@@ -95,6 +97,8 @@ public final class Daemon implements AutoCloseable {
                 parts,
                 this::settings);
         ntpq = new NtpqService(ports, status, Version.current(), parts);
+        sourceDirs = new SourceDirsWatch(parts);
+        sourceDirs.configure(settings.upstreams());
     }
 
     /** Starts the sources. */
@@ -192,6 +196,7 @@ public final class Daemon implements AutoCloseable {
             credentials.listen(listeners.addresses(), true);
         }
         ntpq.configure(settings.ntpq());
+        sourceDirs.configure(settings.upstreams());
         listeners.setPolicy(settings.clients());
         control.run(() -> {
             if (isServing) {
@@ -219,6 +224,7 @@ public final class Daemon implements AutoCloseable {
                     .awaitUninterruptibly(700);
         }
         ntpq.close();
+        sourceDirs.close();
         parts.awaitClosed(LAST_WRITES_PATIENCE);
         credentials.close();
         if (monitor != null) {

@@ -71,6 +71,7 @@ class BrokenPartsIT {
                 audit(),
                 clockBound(),
                 controlSocket(),
+                sourceDirs(),
                 watched("nts.certificate", "tls/key", server::renewCertificate),
                 watched("keys-file", "keys/keys", server::renewKeys),
                 watched("clock.leap-file", "leap/list", server::renewLeapFile));
@@ -119,7 +120,11 @@ class BrokenPartsIT {
                 hung("audit.dir", "audit"),
                 full("audit.dir", "audit", ""),
                 mendsItself("mv audit/dir audit/gone; rm -r audit/gone"),
-                mendsItself("for file in audit/dir/*; do mkfifo audit/pipe; mv audit/pipe $file; done"),
+                // A pipe that came between gnomon's look and its open holds the log up until somebody opens it.
+                shell(
+                        null,
+                        "for file in audit/dir/*; do mkfifo audit/pipe; mv audit/pipe $file; done",
+                        "for file in audit/dir/*; do : <>$file; done"),
                 inPlaceOfFolder("audit.dir", "audit/dir"),
                 shell("audit.dir", "chmod 0 audit/dir", "chmod 700 audit/dir"));
     }
@@ -142,6 +147,15 @@ class BrokenPartsIT {
                 shell("control-socket", "mkfifo run/pipe; mv run/pipe run/control", "rm run/control"),
                 inPlaceOfFile("control-socket", "run/control"),
                 shell("control-socket", "chmod 0 run", "chmod 755 run"));
+    }
+
+    private List<Fault> sourceDirs() {
+        return List.of(
+                shell("source-dirs", "touch sources.hung sources/a.sources", "rm sources.hung sources/a.sources"),
+                mendsItself("rmdir sources; mkdir sources"),
+                shell("source-dirs", "mkfifo sources/a.sources", "rm sources/a.sources"),
+                shell("source-dirs", "rmdir sources; touch sources", "rm sources; mkdir sources"),
+                shell("source-dirs", "chmod 0 sources", "chmod 755 sources"));
     }
 
     /** Each is cured by a file with new content, which must then come into force. */

@@ -229,7 +229,7 @@ final class FragileServer implements AutoCloseable {
             assertThat(path("state/dir/nts-cookie-keys")).isRegularFile();
             assertThat(latestAuditRow()).isAfter(since);
             assertThat(path("bound/shm0")).isRegularFile();
-            ClockBoundReader.Entry bound = ClockBoundReader.map(path("bound/shm0")).read();
+            ClockBoundReader.Entry bound = new ClockBoundReader(ByteBuffer.wrap(Files.readAllBytes(path("bound/shm0")))).read();
             assertThat(bound.status()).isEqualTo(ClockBoundReader.SYNCHRONISED);
             assertThat(bound.asOf()).isGreaterThan(sinceNanos);
             assertThat(ask(ControlCommand.STATUS).isDone()).isTrue();
@@ -244,7 +244,7 @@ final class FragileServer implements AutoCloseable {
         await().atMost(Child.PATIENCE)
                 .pollDelay(Duration.ZERO)
                 .pollInterval(Duration.ofMillis(250))
-                .ignoreExceptionsInstanceOf(IOException.class)
+                .ignoreExceptions()
                 .untilAsserted(assertion);
     }
 

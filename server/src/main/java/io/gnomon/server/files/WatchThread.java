@@ -49,10 +49,12 @@ final class WatchThread {
     private void run() {
         ChangeHints hints = new ChangeHints();
         while (true) {
-            // This may hang with a file system, and the watches must not count on it meanwhile.
+            // Listening may hang with a file system, so the watches first learn not to count on it.
             hearsAll = false;
+            watches.forEach(FileWatch::wake);
             hearsAll = hints.listenTo(
                     watches.stream().flatMap(watch -> watch.paths().stream()).toList());
+            // For a change that came before its folder was listened to.
             watches.forEach(FileWatch::wake);
             try {
                 // So that a busy folder cannot keep this thread busy.

@@ -129,6 +129,7 @@ class ClaimIT {
             server.leap(3);
             Probe.Reply reply = Probe.awaitReply(PORT, each -> each.packet().stratum() == 10);
             assertThat(Math.abs(reply.offsetSeconds() + 5)).isLessThan(0.5 + reply.delaySeconds());
+            gnomon.awaitOutput("Stepped the served clock by -");
             assertThat(gnomon.output())
                     .containsOnlyOnce("Stepped the served clock by -")
                     .doesNotContain("no source is configured");

@@ -148,7 +148,7 @@ class DeploymentsIT {
         awaitReply("127.0.0.1", reply -> reply.packet().stratum() == 2 && reply.covers(3600));
         good.forEach(server -> server.silent(false));
         awaitReply("127.0.0.1", reply -> reply.packet().stratum() == 2 && Math.abs(reply.offsetSeconds()) < 0.1);
-        assertThat(gnomon.output()).contains("Stepped the served clock by -");
+        gnomon.awaitOutput("Stepped the served clock by -");
     }
 
     /** A server that gains on the host is what a counter that loses looks like. */
