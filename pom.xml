@@ -32,6 +32,8 @@
     <maven.compiler.release>25</maven.compiler.release>
     <gnomon.root>${maven.multiModuleProjectDirectory}</gnomon.root>
     <test.jvm.options>--enable-native-access=ALL-UNNAMED --add-opens=java.base/com.sun.crypto.provider=ALL-UNNAMED -XX:+UseSerialGC -Dgnomon.root="${gnomon.root}"</test.jvm.options>
+    <!-- Newer than the one that Netty's list names. The classes and the native libraries must match. -->
+    <tcnative.version>2.0.87.Final</tcnative.version>
     <!-- Few tests run for long enough to repay the optimising compiler. -->
     <test.compiler>-XX:TieredStopAtLevel=1</test.compiler>
     <!-- More only in the modules that all others wait for. -->
@@ -46,9 +48,26 @@
       <dependency>
         <groupId>io.netty</groupId>
         <artifactId>netty-bom</artifactId>
-        <version>4.2.21.Final</version>
+        <version>4.2.22.Final</version>
         <type>pom</type>
         <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-tcnative-classes</artifactId>
+        <version>${tcnative.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-tcnative-boringssl-static</artifactId>
+        <version>${tcnative.version}</version>
+        <classifier>linux-x86_64</classifier>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-tcnative-boringssl-static</artifactId>
+        <version>${tcnative.version}</version>
+        <classifier>linux-aarch_64</classifier>
       </dependency>
       <dependency>
         <groupId>org.junit</groupId>
@@ -90,7 +109,7 @@
       <dependency>
         <groupId>io.micrometer</groupId>
         <artifactId>micrometer-registry-prometheus</artifactId>
-        <version>1.18.0</version>
+        <version>1.18.1</version>
       </dependency>
       <dependency>
         <groupId>io.github.java-native</groupId>
@@ -110,7 +129,7 @@
       <dependency>
         <groupId>ch.qos.logback</groupId>
         <artifactId>logback-classic</artifactId>
-        <version>1.6.8</version>
+        <version>1.6.10</version>
       </dependency>
       <dependency>
         <groupId>org.slf4j</groupId>
