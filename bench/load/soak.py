@@ -64,7 +64,7 @@ def soak(folder: Path, minutes: float, rate: int) -> int:
             is_last = elapsed + SLICE_SECONDS >= minutes * 60 or (elapsed + SLICE_SECONDS) % 300 == 0
             for generator in (nts, plain) if is_last else (nts,):
                 result = rig.report(generator)
-                counts.update({key: int(result[key]) for key in ("good", "invalid", "lost")})
+                counts.update({key: int(result[key]) for key in ("sent", "good", "invalid", "lost")})
             signs.append((gnomon.megabytes(), gnomon.descriptors(), gnomon.status("Threads")))
             print((elapsed + SLICE_SECONDS) / 60, *(round(sign) for sign in signs[-1]), sep="\t", flush=True)
         distinct = gnomon.metric("gnomon_distinct_clients")
@@ -80,15 +80,19 @@ def soak(folder: Path, minutes: float, rate: int) -> int:
     exchanges, attempts = counts["key_exchanges"], counts["scrapes"]
     checks.append((f"{exchanges} of {attempts} key exchanges gave cookies (99%)", exchanges >= 0.99 * attempts))
     checks.append((f"{counts['invalid']} invalid replies, and {counts['good']} good", counts["invalid"] == 0))
+    lost = counts["lost"] / counts["sent"]
+    checks.append((f"{lost:.3%} of {counts['sent']} requests lost (under 0.1%)", lost < 0.001))
     checks.append((f"{counts['wrong']} of {counts['probed']} probes outside the stated bound", counts["wrong"] == 0))
     return rig.verdicts(checks)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="bench/soak", description=__doc__)
-    parser.add_argument("--minutes", type=int, default=15, choices=range(1, 121), metavar="1..120")
+    parser.add_argument("--minutes", type=float, default=15, metavar="0.5..120")
     parser.add_argument("--rate", type=int, default=50_000, help="plain requests a second; NTS adds a tenth")
     options = parser.parse_args()
+    if not 0.5 <= options.minutes <= 120:
+        parser.error("--minutes must be from 0.5 to 120")
     with tempfile.TemporaryDirectory() as folder:
         return soak(Path(folder), options.minutes, options.rate)
 
