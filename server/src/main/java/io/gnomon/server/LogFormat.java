@@ -9,6 +9,7 @@ import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import ch.qos.logback.core.spi.ContextAwareBase;
+import io.gnomon.server.text.Printable;
 import java.time.Instant;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -48,11 +49,11 @@ public final class LogFormat extends ContextAwareBase implements Configurator {
         @Override
         public String doLayout(ILoggingEvent event) {
             // Text from the network or a device must not forge a line, or steer a terminal.
-            String message = event.getFormattedMessage().replaceAll("\\p{Cntrl}", " ");
+            String message = Printable.line(event.getFormattedMessage());
             String trace =
                     event.getThrowableProxy() == null ? "" : ThrowableProxyUtil.asString(event.getThrowableProxy());
             return Instant.ofEpochSecond(event.getTimeStamp() / 1000) + " " + (event.getLevel() + " ").substring(0, 5)
-                    + " " + message + "\n" + trace;
+                    + " " + message + "\n" + Printable.lines(trace);
         }
     }
 }

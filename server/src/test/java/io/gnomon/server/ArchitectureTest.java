@@ -128,6 +128,20 @@ class ArchitectureTest {
     }
 
     @Test
+    void commandsPrintThroughTheFilterThatKeepsTextFromSteeringATerminal() {
+        noClasses()
+                .that()
+                .resideInAPackage("io.gnomon.server.cli")
+                .and()
+                .doNotHaveSimpleName("Terminal")
+                .should()
+                .accessField(System.class, "out")
+                .orShould()
+                .accessField(System.class, "err")
+                .check(PRODUCT);
+    }
+
+    @Test
     void everyForeignCallIsInTheLinuxModule() {
         noClasses()
                 .that()

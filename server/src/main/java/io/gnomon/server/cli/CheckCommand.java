@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.gnomon.server.check.CheckedSettings;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.UserError;
+import io.gnomon.server.text.Printable;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -47,7 +48,7 @@ final class CheckCommand implements Callable<Integer> {
         List<String> warnings = Stream.concat(checked.warnings().stream(), checked.warningsOnOpening().stream())
                 .toList();
         PrintWriter errors = command.getErr();
-        warnings.forEach(warning -> errors.println("Warning: " + warning));
+        warnings.forEach(warning -> errors.println("Warning: " + Printable.line(warning)));
         errors.flush();
         String verdict = switch (warnings.size()) {
             case 0 -> "valid";

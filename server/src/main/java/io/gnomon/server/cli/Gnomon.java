@@ -2,6 +2,7 @@ package io.gnomon.server.cli;
 
 import io.gnomon.server.Version;
 import io.gnomon.server.settings.UserError;
+import io.gnomon.server.text.Printable;
 import java.util.List;
 import java.util.Optional;
 import picocli.CommandLine;
@@ -39,6 +40,9 @@ public final class Gnomon implements CommandLine.IVersionProvider {
         CommandLine gnomon = new CommandLine(new Gnomon());
         CommandLine.IParameterExceptionHandler showUsage = gnomon.getParameterExceptionHandler();
         return gnomon.setExpandAtFiles(false)
+                .setOut(Terminal.out())
+                .setErr(Terminal.err())
+                .setColorScheme(CommandLine.Help.defaultColorScheme(CommandLine.Help.Ansi.OFF))
                 .setParameterExceptionHandler((mistake, arguments) -> {
                     Optional<String> advice = mistake instanceof CommandLine.UnmatchedArgumentException
                             ? CommandAdvice.forArguments(List.of(arguments))
@@ -51,7 +55,7 @@ public final class Gnomon implements CommandLine.IVersionProvider {
                 })
                 .setExecutionExceptionHandler((thrown, command, _) -> {
                     if (thrown instanceof UserError) {
-                        command.getErr().println("gnomon: " + thrown.getMessage());
+                        command.getErr().println(Printable.line("gnomon: " + thrown.getMessage()));
                         return 1;
                     }
                     throw thrown;

@@ -4,6 +4,7 @@ import io.gnomon.refclock.gnss.GnssDecoder;
 import io.gnomon.server.settings.UserError;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.PrintWriter;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -24,11 +25,12 @@ final class GnssDecodeCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
+        PrintWriter out = Terminal.out();
         GnssDecoder decoder;
         try (InputStream capture = file.toString().equals("-") ? System.in : Files.newInputStream(file)) {
             decoder = GnssDecoder.decodeSeconds(capture, second -> {
                 seconds++;
-                System.out.println(second);
+                out.println(second);
             });
         } catch (IOException failure) {
             String cause = switch (failure) {
@@ -40,7 +42,7 @@ final class GnssDecodeCommand implements Callable<Integer> {
                     "Cannot read " + file + ": " + cause + ". Name a capture of a receiver's output.", failure);
         }
         if (seconds == 0) {
-            System.err.println("gnomon: No valid time in " + file + ": " + explainNone(decoder));
+            Terminal.err().println("gnomon: No valid time in " + file + ": " + explainNone(decoder));
         }
         return 0;
     }

@@ -115,10 +115,11 @@ final class GnssProbeCommand implements Callable<Integer> {
                     + (pulse.pin().isPresent() ? ", pin = " + pulse.pin().getAsInt() : "")
                     + (pulse.isClearEdge() ? ", edge = clear" : "");
         }
-        System.out.println("\nsources = [{ " + setting + ", baud = " + foundBaud + " }]");
+        Terminal.out().println("\nsources = [{ " + setting + ", baud = " + foundBaud + " }]");
         if (pulse == null) {
-            System.out.println(
-                    "# The sentences alone are good to 0.9 s. If there is a pulse, probe with --pps /dev/pps0 or --pps dcd.");
+            Terminal.out()
+                    .println(
+                            "# The sentences alone are good to 0.9 s. If there is a pulse, probe with --pps /dev/pps0 or --pps dcd.");
         }
     }
 
@@ -148,6 +149,6 @@ final class GnssProbeCommand implements Callable<Integer> {
     }
 
     private static void line(String label, String text) {
-        System.out.printf("%-12s%s%n", label, text);
+        Terminal.out().printf("%-12s%s%n", label, text);
     }
 }

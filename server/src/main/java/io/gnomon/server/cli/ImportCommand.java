@@ -3,7 +3,6 @@ package io.gnomon.server.cli;
 import io.gnomon.server.migrate.Dialect;
 import io.gnomon.server.migrate.Translation;
 import io.gnomon.server.settings.UserError;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -40,12 +39,10 @@ final class ImportCommand implements Callable<Integer> {
                         "--from: \"" + from + "\" is not a daemon that gnomon knows. Say chrony, ntpd or ntpsec.");
         };
         Translation translation = Translation.of(file, dialect);
-        // A settings file is UTF-8, whatever the terminal's locale.
-        System.out.writeBytes(translation.text().getBytes(StandardCharsets.UTF_8));
-        if (System.out.checkError()) {
+        if (!Terminal.printUtf8(translation.text())) {
             throw new UserError("The settings could not be written. Check the space on the disk.");
         }
-        System.err.println(translation.summary());
+        Terminal.err().println(translation.summary());
         return 0;
     }
 }

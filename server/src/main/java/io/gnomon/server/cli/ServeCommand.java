@@ -94,7 +94,7 @@ final class ServeCommand implements Callable<Integer> {
             supervisor.serving();
             LOG.info("gnomon {} is serving: {}", Version.current(), summary(daemon.settings()));
             if (layers.isEmpty()) {
-                System.out.print(TRIAL_ADVICE);
+                Terminal.out().append(TRIAL_ADVICE).flush();
             }
             return supervise(daemon, administration, requests, supervisor);
         }

@@ -3,6 +3,7 @@ package io.gnomon.server.migrate;
 import static java.util.Objects.requireNonNull;
 
 import com.typesafe.config.ConfigUtil;
+import io.gnomon.server.text.Printable;
 import java.math.BigDecimal;
 import java.util.Collection;
 import java.util.Map;
@@ -33,11 +34,6 @@ final class Hocon {
 
     /** Nothing in the text can end the comment and be read as a setting. */
     static String comment(String text) {
-        return "# " + printable(text) + "\n";
-    }
-
-    /** Without line ends, or anything that a terminal would obey. */
-    static String printable(String text) {
-        return text.replaceAll("[\\p{Cc}\\p{Zl}\\p{Zp}]", " ");
+        return "# " + Printable.line(text) + "\n";
     }
 }

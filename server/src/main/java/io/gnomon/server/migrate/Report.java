@@ -3,6 +3,7 @@ package io.gnomon.server.migrate;
 import static java.util.Objects.requireNonNull;
 
 import io.gnomon.server.migrate.Draft.Outcome;
+import io.gnomon.server.text.Printable;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -77,7 +78,7 @@ final class Report {
         } else if (draft.allow.isEmpty()) {
             lines.add("These settings serve no one: access.allow is empty.");
         }
-        return lines.stream().map(Hocon::printable).collect(Collectors.joining("\n"));
+        return lines.stream().map(Printable::line).collect(Collectors.joining("\n"));
     }
 
     private String origin() {

@@ -3,15 +3,12 @@ package io.gnomon.server.text;
 import io.gnomon.core.Internal;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Aligns columns for a terminal. A server or a device may have written a cell, so none can steer the terminal. */
 @Internal
 public final class Table {
-    private static final Pattern UNPRINTABLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
-
     private final String alignments;
     private final int[] widths;
     private final List<Line> lines = new ArrayList<>();
@@ -25,7 +22,7 @@ public final class Table {
     }
 
     public static String printable(String text) {
-        return UNPRINTABLE.matcher(text).replaceAll("?");
+        return Printable.line(text);
     }
 
     public Table row(String... cells) {

@@ -76,7 +76,7 @@ class ReportTextTest {
     void textFromOutsideCannotSteerTheTerminal() {
         String text = ReportText.sources(List.of(silent("a\033[2Jb", "c\r\nd\u009be\u202ef")));
 
-        assertThat(text).contains("a?[2Jb", "c??d?e?f").hasLineCount(3);
+        assertThat(text).contains("a\\u001b[2Jb", "c  d\\u009be\\u202ef").hasLineCount(3);
     }
 
     @Test
