@@ -3,6 +3,7 @@ package io.gnomon.server.audit;
 import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.UserError;
 import java.io.BufferedInputStream;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
@@ -41,6 +43,7 @@ final class AuditReader {
             "format");
 
     private final Consumer<ClockRow> rows;
+    private final Progress progress;
     private final List<String> notes = new ArrayList<>();
     private int files;
 
@@ -50,7 +53,8 @@ final class AuditReader {
         }
     }
 
-    AuditReader(Consumer<ClockRow> rows) {
+    AuditReader(Consumer<ClockRow> rows, Progress progress) {
+        this.progress = progress;
         this.rows = rows;
     }
 
@@ -69,8 +73,14 @@ final class AuditReader {
         if (Files.notExists(path)) {
             throw new UserError(path + ": no such folder. Name the server's audit.dir.");
         }
-        for (Path file : Files.isDirectory(path) ? list(path) : List.of(path)) {
-            try (LineNumberReader lines = open(file)) {
+        List<Path> tables = Files.isDirectory(path) ? list(path) : List.of(path);
+        long totalBytes =
+                tables.stream().mapToLong(file -> file.toFile().length()).sum();
+        long doneBytes = 0;
+        for (Path file : tables) {
+            long before = doneBytes;
+            doneBytes += file.toFile().length();
+            try (LineNumberReader lines = open(file, bytes -> progress.at(before + bytes, totalBytes))) {
                 readFile(file, lines);
             } catch (IOException e) {
                 throw unreadable(file, e);
@@ -95,15 +105,25 @@ final class AuditReader {
         }
     }
 
-    private static LineNumberReader open(Path file) throws IOException {
-        InputStream raw = Files.newInputStream(file);
+    private static LineNumberReader open(Path file, LongConsumer bytesRead) throws IOException {
+        InputStream raw = new FilterInputStream(Files.newInputStream(file)) {
+            private long count;
+
+            @Override
+            public int read(byte[] buffer, int start, int length) throws IOException {
+                bytesRead.accept(count);
+                int read = super.read(buffer, start, length);
+                count += Math.max(0, read);
+                return read;
+            }
+        };
         try {
             boolean isPacked = file.toString().toLowerCase(Locale.ROOT).endsWith(".gz");
             InputStream in = new BufferedInputStream(isPacked ? new GZIPInputStream(raw) : raw);
             in.mark(4);
             byte[] start = in.readNBytes(4);
             in.reset();
-            return new LineNumberReader(new InputStreamReader(in, TextFile.charsetOf(start)));
+            return new LineNumberReader(new BoundedLines(new InputStreamReader(in, TextFile.charsetOf(start))));
         } catch (IOException e) {
             raw.close();
             throw e;
@@ -115,9 +135,7 @@ final class AuditReader {
         String firstDamage = null;
         long damaged = 0;
         long good = 0;
-        for (String raw = lines.readLine(); raw != null; raw = lines.readLine()) {
-            // A power cut can leave zeros in place of data, and joining files leaves byte-order marks inside.
-            String line = raw.replace("\0", "").replace("\uFEFF", "");
+        for (String line = lines.readLine(); line != null; line = lines.readLine()) {
             Header found = headerOf(line, file);
             if (found != null) {
                 header = found;

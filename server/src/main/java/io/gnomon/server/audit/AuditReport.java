@@ -1,12 +1,15 @@
 package io.gnomon.server.audit;
 
 import io.gnomon.core.Internal;
+import java.io.Serializable;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What {@code gnomon report} finds, in the shape of its JSON. Times are UTC in ISO 8601.
+ * What {@code gnomon report} finds, in the shape of its JSON. Times are UTC in ISO 8601. The collections may be
+ * too long for memory, so go through them rather than copying them.
  *
  * @param runs how often the log was started, which is at each start of the server
  * @param secondsByState every state, and {@code no_record} for the gaps
@@ -28,11 +31,11 @@ public record AuditReport(
         @Nullable Extreme largestOffset,
         @Nullable Extreme largestHostError,
         double limitSeconds,
-        List<Interval> overLimit,
-        List<Interval> unchecked,
-        List<Interval> gaps,
-        List<Step> steps,
-        List<SourceChange> sourceChanges,
+        Collection<Interval> overLimit,
+        Collection<Interval> unchecked,
+        Collection<Interval> gaps,
+        Collection<Step> steps,
+        Collection<SourceChange> sourceChanges,
         List<Day> days,
         List<String> notes) {
 
@@ -42,16 +45,17 @@ public record AuditReport(
     public record Extreme(double seconds, String time, String state, String source) {}
 
     /** A time in one state, or with no record. */
-    public record Interval(String from, String to, double seconds, String state, String reason) {}
+    public record Interval(String from, String to, double seconds, String state, String reason)
+            implements Serializable {}
 
     /**
      * @param kind {@code step}, {@code step_refused} or {@code host_step}
      * @param state just before it
      */
-    public record Step(String time, double seconds, String kind, String state) {}
+    public record Step(String time, double seconds, String kind, String state) implements Serializable {}
 
     /** @param previous null for a run's first source */
-    public record SourceChange(String time, @Nullable String previous, String source) {}
+    public record SourceChange(String time, @Nullable String previous, String source) implements Serializable {}
 
     /** The checked time of one UTC day. */
     public record Day(

@@ -11,6 +11,7 @@ import io.gnomon.server.audit.AuditReport.Step;
 import io.gnomon.server.text.Figures;
 import io.gnomon.server.text.Table;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -122,7 +123,7 @@ public final class AuditReportText {
         return table;
     }
 
-    private static Table intervals(String title, List<Interval> intervals) {
+    private static Table intervals(String title, Collection<Interval> intervals) {
         return section(title, "<><", intervals, interval -> {
             String state = interval.state().equals(AuditReport.NO_RECORD) ? "" : interval.state();
             return List.of(
@@ -132,9 +133,10 @@ public final class AuditReportText {
         });
     }
 
-    private static <T> Table section(String title, String alignments, List<T> items, Function<T, List<String>> cells) {
+    private static <T> Table section(
+            String title, String alignments, Collection<T> items, Function<T, List<String>> cells) {
         Table table = new Table("<" + alignments).note(title + ": " + (items.isEmpty() ? "none" : items.size()));
-        for (T item : items.subList(0, Math.min(items.size(), MAX_LISTED))) {
+        for (T item : items.stream().limit(MAX_LISTED).toList()) {
             List<String> indented = new ArrayList<>(List.of(""));
             indented.addAll(cells.apply(item));
             table.row(indented.toArray(String[]::new));

@@ -2,6 +2,7 @@ package io.gnomon.server.audit;
 
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.metrics.report.Json;
+import java.io.Serializable;
 import java.math.RoundingMode;
 import java.time.Instant;
 
@@ -29,7 +30,8 @@ record ClockRow(
         double boundSeconds,
         double hostOffsetSeconds,
         double stepSeconds,
-        String detail) {
+        String detail)
+        implements Serializable {
 
     static final String HEADER =
             "time_utc,run,row,uptime_s,event,state,source,stratum,offset_s,bound_s,host_offset_s,step_s,detail,format";

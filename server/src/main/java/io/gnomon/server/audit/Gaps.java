@@ -4,12 +4,12 @@ import static io.gnomon.core.Units.millisToSeconds;
 
 import io.gnomon.server.audit.AuditReport.Interval;
 import io.gnomon.server.audit.ClockRow.Event;
-import io.gnomon.server.audit.Run.Period;
+import java.io.Serializable;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
-import java.util.List;
+import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 
 /** The times of which the record says nothing: within a run, between runs, and at the ends of the period asked about. */
@@ -17,86 +17,93 @@ final class Gaps {
     /** A period's edge falls between two rows, which is no gap. */
     private static final Duration EDGE_ALLOWANCE = Duration.ofSeconds(2);
 
-    private final List<Interval> gaps = new ArrayList<>();
-    private final Instant from;
-    private final Instant to;
-    private double overlapSeconds;
+    private final Listing<Interval> gaps = new Listing<>();
+    private final Spool<Run> runs = new Spool<>(Comparator.comparing(Run::from));
+    private double totalSeconds;
 
-    /** @param runs each one's periods; in the order of their beginnings */
-    Gaps(List<List<Period>> runs, @Nullable Instant askedFrom, @Nullable Instant askedTo) {
-        Period reached = null;
-        for (List<Period> run : runs) {
-            if (reached != null) {
-                between(reached, run);
+    private record Run(Instant from, Instant to, long firstRow, boolean wasStopped) implements Serializable {}
+
+    /**
+     * What the report covers.
+     *
+     * @param overlapSeconds for how long two runs claim the same time
+     */
+    record Span(Instant from, Instant to, int runs, double overlapSeconds) {}
+
+    void addRun(Period first, Period last) {
+        runs.add(new Run(
+                first.from(),
+                last.to(),
+                first.rows().first().number(),
+                last.rows().last().event() == Event.STOP));
+    }
+
+    /** Measured by the uptime, which holds even if a step is among what is missing. */
+    void addWithinRun(Period earlier, Period later) {
+        ClockRow last = earlier.rows().last();
+        ClockRow next = later.rows().first();
+        long missing = next.number() - last.number() - 1;
+        add(
+                earlier.to(),
+                later.from(),
+                Math.max(0, next.uptimeSeconds() - last.uptimeSeconds()),
+                missing > 0
+                        ? (missing == 1 ? "1 row is" : missing + " rows are") + " missing while the server ran"
+                        : "the server was stalled, or its host suspended");
+    }
+
+    boolean hasRuns() {
+        return !runs.isEmpty();
+    }
+
+    /** Adds the gaps between the runs, of which there is one at least, and those at the ends. */
+    Span finish(@Nullable Instant askedFrom, @Nullable Instant askedTo) {
+        Iterator<Run> inOrder = runs.iterator();
+        Run reached = inOrder.next();
+        Instant first = reached.from();
+        double overlapSeconds = 0;
+        while (inOrder.hasNext()) {
+            Run run = inOrder.next();
+            if (run.from().isAfter(reached.to())) {
+                addBetween(reached, run);
+            } else {
+                Instant end = run.to().isBefore(reached.to()) ? run.to() : reached.to();
+                overlapSeconds += Math.max(0, secondsBetween(run.from(), end));
             }
-            for (int index = 1; index < run.size(); index++) {
-                within(run.get(index - 1), run.get(index));
-            }
-            reached = reached == null || run.getLast().to().isAfter(reached.to()) ? run.getLast() : reached;
+            reached = run.to().isAfter(reached.to()) ? run : reached;
         }
-        Instant first = runs.getFirst().getFirst().from();
-        Instant last = reached == null ? first : reached.to();
-        from = askedFrom == null ? first : askedFrom;
-        to = askedTo == null ? last : askedTo;
+        Instant last = reached.to();
+        Instant from = askedFrom == null ? first : askedFrom;
+        Instant to = askedTo == null ? last : askedTo;
         if (from.plus(EDGE_ALLOWANCE).isBefore(first)) {
             add(from, first, secondsBetween(from, first), "before the first row of the period");
         }
         if (last.plus(EDGE_ALLOWANCE).isBefore(to)) {
             add(last, to, secondsBetween(last, to), "after the last row of the period");
         }
-        gaps.sort(Comparator.comparing(Interval::from));
+        return new Span(from, to, runs.size(), overlapSeconds);
     }
 
-    List<Interval> list() {
+    Collection<Interval> list() {
         return gaps;
     }
 
-    Instant from() {
-        return from;
+    double seconds() {
+        return totalSeconds;
     }
 
-    Instant to() {
-        return to;
-    }
-
-    /** For how long two runs claim the same time. */
-    double overlapSeconds() {
-        return overlapSeconds;
-    }
-
-    /** Measured by the uptime, which holds even if a step is among what is missing. */
-    private void within(Period earlier, Period later) {
-        ClockRow last = earlier.rows().last();
-        ClockRow next = later.rows().first();
-        if (!Run.isUnbroken(last, next)) {
-            long missing = next.number() - last.number() - 1;
-            add(
-                    earlier.to(),
-                    later.from(),
-                    Math.max(0, next.uptimeSeconds() - last.uptimeSeconds()),
-                    missing > 0
-                            ? (missing == 1 ? "1 row is" : missing + " rows are") + " missing while the server ran"
-                            : "the server was stalled, or its host suspended");
-        }
-    }
-
-    private void between(Period ended, List<Period> next) {
-        Instant start = next.getFirst().from();
-        boolean wasStopped = ended.rows().last().event() == Event.STOP;
-        long missing = next.getFirst().rows().first().number() - 1;
-        String reason =
-                (wasStopped ? "the server or its log was stopped" : "no stop row: a crash, a kill, or lost rows")
-                        + (missing > 0 ? "; the next run lacks its first " + missing + " rows" : "");
-        if (start.isAfter(ended.to())) {
-            add(ended.to(), start, secondsBetween(ended.to(), start), reason);
-        } else {
-            Instant end = next.getLast().to();
-            overlapSeconds += Math.max(0, secondsBetween(start, end.isBefore(ended.to()) ? end : ended.to()));
-        }
+    private void addBetween(Run ended, Run next) {
+        long missing = next.firstRow() - 1;
+        String reason = (ended.wasStopped()
+                        ? "the server or its log was stopped"
+                        : "no stop row: a crash, a kill, or lost rows")
+                + (missing > 0 ? "; the next run lacks its first " + missing + " rows" : "");
+        add(ended.to(), next.from(), secondsBetween(ended.to(), next.from()), reason);
     }
 
     private void add(Instant start, Instant end, double seconds, String reason) {
-        gaps.add(new Interval(Csv.time(start), Csv.time(end), seconds, AuditReport.NO_RECORD, reason));
+        gaps.addAt(start, new Interval(Csv.time(start), Csv.time(end), seconds, AuditReport.NO_RECORD, reason));
+        totalSeconds += seconds;
     }
 
     private static double secondsBetween(Instant start, Instant end) {

@@ -2,10 +2,10 @@ package io.gnomon.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import io.gnomon.metrics.report.Json;
 import io.gnomon.server.audit.AuditAnalysis;
 import io.gnomon.server.audit.AuditReport;
 import io.gnomon.server.audit.AuditReportText;
+import java.io.BufferedWriter;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -62,9 +62,20 @@ final class ReportCommand implements Callable<Integer> {
                 from == null ? null : instant("--from", from, Duration.ZERO),
                 to == null ? null : instant("--to", to, Duration.ofDays(1)),
                 bound);
-        AuditReport report = AuditAnalysis.of(folder, question);
-        PrintWriter out = requireNonNull(spec).commandLine().getOut();
-        out.print(isJson ? ReportOptions.pretty(Json.GSON.toJsonTree(report)) : AuditReportText.of(report));
+        AuditReport report;
+        try {
+            report = AuditAnalysis.of(folder, question, Terminal::showProgress);
+        } finally {
+            Terminal.showProgress("");
+        }
+        PrintWriter out = new PrintWriter(
+                new BufferedWriter(requireNonNull(spec).commandLine().getOut()));
+        if (isJson) {
+            ReportOptions.PRETTY.toJson(report, out);
+            out.print('\n');
+        } else {
+            out.print(AuditReportText.of(report));
+        }
         out.flush();
         return 0;
     }

@@ -2,6 +2,7 @@ package io.gnomon.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.gson.Gson;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import io.gnomon.metrics.report.Json;
@@ -18,6 +19,9 @@ import picocli.CommandLine.Spec;
 
 /** What the commands that print a running server's reports share: how they ask, print and fail. */
 final class ReportOptions {
+    static final Gson PRETTY =
+            Json.GSON.newBuilder().setPrettyPrinting().disableHtmlEscaping().create();
+
     static final int NOT_READY = 1;
     static final int MISTAKE = 2;
     private static final int NO_ANSWER = 3;
@@ -69,11 +73,6 @@ final class ReportOptions {
     }
 
     static String pretty(JsonElement json) {
-        return Json.GSON
-                        .newBuilder()
-                        .setPrettyPrinting()
-                        .disableHtmlEscaping()
-                        .create()
-                        .toJson(json) + "\n";
+        return PRETTY.toJson(json) + "\n";
     }
 }

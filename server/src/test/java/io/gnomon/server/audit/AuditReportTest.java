@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.gnomon.core.clock.ClockState;
+import io.gnomon.metrics.report.Json;
 import io.gnomon.server.audit.AuditAnalysis.Question;
 import io.gnomon.server.audit.AuditReport.Interval;
 import io.gnomon.server.audit.AuditReport.SourceChange;
@@ -44,7 +45,7 @@ class AuditReportTest {
     void tellsHowFarAndWhen() {
         anEventfulMinute();
 
-        AuditReport report = AuditAnalysis.of(folder, new Question(null, null, Duration.ofMillis(5)));
+        AuditReport report = AuditAnalysis.of(folder, new Question(null, null, Duration.ofMillis(5)), _ -> {});
 
         assertThat(AuditReportText.of(report)).isEqualTo("""
                 Period              2026-03-01 12:00:00 to 2026-03-01 12:01:00 UTC
@@ -218,7 +219,8 @@ class AuditReportTest {
 
         AuditReport report = AuditAnalysis.of(
                 folder,
-                new Question(Instant.parse("2026-03-01T12:00:50Z"), Instant.parse("2026-03-01T12:02:00Z"), null));
+                new Question(Instant.parse("2026-03-01T12:00:50Z"), Instant.parse("2026-03-01T12:02:00Z"), null),
+                _ -> {});
 
         assertThat(report.largestBound().seconds()).isEqualTo(0.002);
         assertThat(report.gaps()).extracting(Interval::seconds).containsExactly(60.0);
@@ -256,7 +258,7 @@ class AuditReportTest {
 
         edit(resave);
 
-        assertThat(report()).isEqualTo(original);
+        assertThat(Json.GSON.toJson(report())).isEqualTo(Json.GSON.toJson(original));
     }
 
     @Test
@@ -269,6 +271,22 @@ class AuditReportTest {
 
         assertThat(report().secondsByState()).isEqualTo(original.secondsByState());
         assertThat(report().notes()).containsExactly("66 rows were there more than once, and are counted once.");
+    }
+
+    @Test
+    void copiesThatOverlapInPartMakeOneRecord() throws IOException {
+        anEventfulMinute();
+        String original = Json.GSON.toJson(report().secondsByState()) + Json.GSON.toJson(report().unchecked());
+        List<String> lines = Files.readAllLines(folder.resolve(FILE));
+        Files.write(folder.resolve(FILE), lines.subList(0, 21));
+        Files.write(
+                folder.resolve("a.csv"),
+                Stream.concat(Stream.of(lines.getFirst()), lines.stream().skip(11))
+                        .toList());
+
+        assertThat(Json.GSON.toJson(report().secondsByState()) + Json.GSON.toJson(report().unchecked()))
+                .isEqualTo(original);
+        assertThat(report().notes()).containsExactly("10 rows were there more than once, and are counted once.");
     }
 
     @Test
@@ -314,6 +332,6 @@ class AuditReportTest {
     }
 
     private AuditReport report() {
-        return AuditAnalysis.of(folder, new Question(null, null, null));
+        return AuditAnalysis.of(folder, new Question(null, null, null), _ -> {});
     }
 }
