@@ -8,6 +8,7 @@ import io.gnomon.server.check.CheckedSettings;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.UserError;
+import io.gnomon.server.settings.Value;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -106,6 +107,68 @@ class SettingsLimitsTest {
         assertThatThrownBy(() -> read("include \"list\"\n".repeat(2)))
                 .isInstanceOf(UserError.class)
                 .hasMessageContaining("list: takes the settings past the limit of 100000");
+    }
+
+    @Test
+    void thousandsOfAdditionsLoadInOrderAndAMistakeKeepsItsLine() throws IOException {
+        String lines = IntStream.range(0, 5000)
+                .mapToObj(host -> "access.deny += \"10.0.%d.%d\" # A note\n".formatted(host / 256, host % 256))
+                .collect(Collectors.joining());
+        Path file = Files.writeString(
+                folder.resolve("gnomon.conf"),
+                "ntpq.allow = ${access.deny}\n" + lines + "access.deny += [\"::1\", \"::2\"], access.deny += \"::3\"");
+        assertThat(new SettingsLayers(file, Map.of(), List.of())
+                        .load()
+                        .get("ntpq.allow")
+                        .list(Value::text))
+                .hasSize(5003)
+                .startsWith("10.0.0.0", "10.0.0.1")
+                .endsWith("10.0.19.135", "::1", "::2", "::3");
+        assertThatThrownBy(() -> read(lines.replace("10.0.2.0\"", "wrong\"")))
+                .hasMessageContaining("gnomon.conf:513: access.deny[512]");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '\'', textBlock = """
+            a += 1; a += 2; a = [3]; a += 4; a += 5            | 3 4 5
+            a += 1; b += 2; a += 3;; a += [4, 5]; b += 6       | 1 3 4 5
+            a += 1; include "more"; a += 2; a +=; 3            | 1 8 9 2 3
+            a += 1; a += ${?ABSENT}; a = ${a} [2]; a += 3      | 1 2 3
+            """)
+    void joiningAdditionsChangesNoList(String text, String expected) throws IOException {
+        Files.writeString(folder.resolve("more"), "trusted-keys += 8\ntrusted-keys += 9");
+        Path file = Files.writeString(
+                folder.resolve("gnomon.conf"),
+                text.replace(';', '\n').replaceAll("\\ba\\b", "trusted-keys").replaceAll("\\bb\\b", "source-dirs"));
+        assertThat(new SettingsLayers(file, Map.of(), List.of())
+                        .load()
+                        .get("trusted-keys")
+                        .list(Value::text))
+                .containsExactly(expected.split(" ", -1));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            ''          | access.kN=1,  | names more than 1000 different settings
+            log-level = | ' wordN'      | more than 1000 words in one value
+            a           | .a            | nested too deeply
+            ''          | a{            | nested too deeply
+            """)
+    void shapesThatWouldTakeTheParserMinutesAreRefusedFirst(String start, String repeated, String refusal) {
+        String text = IntStream.range(0, 15_000)
+                .mapToObj(number -> repeated.replace("N", "" + number))
+                .collect(Collectors.joining("", start, ""));
+        assertThatThrownBy(() -> read(text))
+                .isInstanceOf(UserError.class)
+                .hasMessageContainingAll("gnomon.conf:1: ", refusal);
+    }
+
+    @Test
+    void anIncludeFromTheClassPathMustExist() {
+        assertThatThrownBy(() -> read("include classpath(\"deny.conf\")"))
+                .isInstanceOf(UserError.class)
+                .hasMessageContaining("cannot include classpath(\"deny.conf\")");
+        assertThatCode(() -> read("include classpath(\"reference.conf\")")).doesNotThrowAnyException();
     }
 
     @Test

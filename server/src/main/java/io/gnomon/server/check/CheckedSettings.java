@@ -4,6 +4,8 @@ import io.gnomon.core.Internal;
 import io.gnomon.server.Settings;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.Value;
+import io.gnomon.server.settings.Warnings;
+import io.gnomon.server.upstream.DroppedInSources;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -17,21 +19,22 @@ public record CheckedSettings(Value root, Settings settings, List<String> warnin
 
     /** Logs nothing, and throws a {@link UserError} for the first mistake. */
     public static CheckedSettings load(SettingsLayers layers) {
-        List<String> warnings = new ArrayList<>();
-        Value root = layers.load(warnings::add);
+        Warnings warnings = new Warnings("the settings");
+        Value root = layers.load(warnings);
         Settings settings = Settings.read(root);
         settings.auth().loadFiles();
-        new SourceReview(root, warnings::add).review(settings, HostReview.droppedInSources(root, _ -> {}));
-        new ServingReview(root, warnings::add).review(settings);
-        UnusedSettings.review(root, warnings::add);
-        new HostReview(root, warnings::add).reviewFolders();
-        return new CheckedSettings(root, settings, List.copyOf(warnings));
+        new SourceReview(root, warnings)
+                .review(settings, DroppedInSources.read(settings.upstreams()).entries());
+        new ServingReview(root, warnings).review(settings);
+        UnusedSettings.review(root, warnings);
+        new HostReview(root, warnings).reviewFolders();
+        return new CheckedSettings(root, settings, warnings.list());
     }
 
     /** Further warnings, which a running server gives by itself as it opens files, devices and addresses. */
     public List<String> warningsOnOpening() {
         List<String> found = new ArrayList<>(settings.auth().loadFiles());
-        HostReview.droppedInSources(root, found::add);
+        found.addAll(DroppedInSources.read(settings.upstreams()).warnings());
         HostReview host = new HostReview(root, found::add);
         host.reviewDevices();
         host.reviewNetwork(settings.listen());

@@ -1,11 +1,8 @@
 package io.gnomon.server.check;
 
 import io.gnomon.core.wire.AddressLiteral;
-import io.gnomon.server.directive.SourcesFile;
 import io.gnomon.server.listen.ListenSettings;
-import io.gnomon.server.settings.Folder;
 import io.gnomon.server.settings.TextFile;
-import io.gnomon.server.settings.UserError;
 import io.gnomon.server.settings.Value;
 import java.net.InetAddress;
 import java.net.NetworkInterface;
@@ -13,7 +10,6 @@ import java.net.SocketException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -33,24 +29,6 @@ final class HostReview {
     HostReview(Value root, Consumer<String> warnings) {
         this.root = root;
         this.warnings = warnings;
-    }
-
-    /** The entries that the files in source-dirs hold now. */
-    static List<Value> droppedInSources(Value root, Consumer<String> warnings) {
-        List<Value> entries = new ArrayList<>();
-        for (Value folder : root.get("source-dirs").list()) {
-            try {
-                for (Path file : Folder.matching(folder.path(), "*.sources")) {
-                    if (Files.isRegularFile(file)) {
-                        SourcesFile.parse(file, TextFile.read(file), warnings)
-                                .forEach(entry -> entries.add(entry.value()));
-                    }
-                }
-            } catch (UserError e) {
-                warnings.accept(folder.describe(String.valueOf(e.getMessage())));
-            }
-        }
-        return entries;
     }
 
     void reviewFolders() {

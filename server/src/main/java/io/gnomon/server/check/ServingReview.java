@@ -3,7 +3,9 @@ package io.gnomon.server.check;
 import io.gnomon.core.serve.Network;
 import io.gnomon.server.Settings;
 import io.gnomon.server.settings.Value;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
@@ -48,8 +50,9 @@ final class ServingReview {
 
     private void reviewAccess() {
         Value allow = root.get("access.allow");
-        List<Network> allowed = allow.list(entry -> entry.parsed(Network::parse));
-        List<Network> denied = root.get("access.deny").list(entry -> entry.parsed(Network::parse));
+        Set<Network> allowed = new HashSet<>(allow.list(entry -> entry.parsed(Network::parse)));
+        Set<Network> denied = new HashSet<>(root.get("access.deny").list(entry -> entry.parsed(Network::parse)));
+        boolean extendsDefault = allow.list().stream().anyMatch(entry -> !entry.isExplicit());
         if (allowed.isEmpty()) {
             warn(allow, "is empty, so no client is answered. Name the networks to serve, such as \"192.0.2.0/24\".");
         }
@@ -62,7 +65,7 @@ final class ServingReview {
             if (denied.contains(network) && (entry.isExplicit() || denied.containsAll(allowed))) {
                 warn(entry, entry.text() + " is in access.deny too, which wins a tie. Remove it from one of the two.");
             } else if (entry.isExplicit()
-                    && allow.list().stream().anyMatch(other -> !other.isExplicit())
+                    && extendsDefault
                     && everyone.stream().anyMatch(all -> holds(all, network))
                     && denied.stream().noneMatch(wider -> holds(wider, network))) {
                 warn(entry, "is added to the default, which allows everyone. To allow only some, write = and not +=.");

@@ -8,23 +8,27 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** One directive with its arguments. */
 @Internal
 public record Line(Path file, int number, String text, String directive, List<String> arguments) {
+    /** Enough to name every key. A longer line is kept only to one word past this, and cannot be used. */
+    public static final int MAX_WORDS = 70_000;
+
+    private static final Pattern COMMENT = Pattern.compile("[!;%]");
     private static final Pattern WORD = Pattern.compile("\"([^\"]*)\"|(#.*)|([^\\s\\h#]+)");
     private static final Pattern NUMBER =
             Pattern.compile("[-+]?(\\d{1,12}(\\.\\d{0,18})?|\\.\\d{1,18})([eE][-+]?\\d{1,2})?");
 
-    /** Every line of a file's text but the blank ones and the comments. */
-    public static List<Line> parseAll(Path file, String text) {
-        List<String> texts = text.lines().toList();
-        return IntStream.range(0, texts.size())
-                .mapToObj(index -> parse(file, index + 1, texts.get(index)))
-                .flatMap(Optional::stream)
-                .toList();
+    /** Every line of a file's text but the blank ones and the comments, each parsed only when it is asked for. */
+    public static Stream<Line> parseAll(Path file, String text) {
+        AtomicInteger number = new AtomicInteger();
+        return text.lines()
+                .map(line -> parse(file, number.incrementAndGet(), line))
+                .<Line>mapMulti(Optional::ifPresent);
     }
 
     /** Empty for a blank line or a comment. */
@@ -33,8 +37,9 @@ public record Line(Path file, int number, String text, String directive, List<St
                 .results()
                 .filter(match -> match.group(2) == null)
                 .map(match -> Objects.requireNonNullElse(match.group(1), match.group()))
+                .limit(MAX_WORDS + 1)
                 .toList();
-        if (words.isEmpty() || words.getFirst().matches("[!;%].*")) {
+        if (words.isEmpty() || COMMENT.matcher(words.getFirst()).lookingAt()) {
             return Optional.empty();
         }
         String directive = words.getFirst().toLowerCase(Locale.ROOT);
@@ -45,6 +50,10 @@ public record Line(Path file, int number, String text, String directive, List<St
 
     public String place() {
         return file + ":" + number;
+    }
+
+    public boolean isTooLong() {
+        return arguments.size() >= MAX_WORDS;
     }
 
     /** Whether the word is among the arguments, in any case. */

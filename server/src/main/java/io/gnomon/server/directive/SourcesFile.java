@@ -3,38 +3,39 @@ package io.gnomon.server.directive;
 import io.gnomon.core.Internal;
 import io.gnomon.server.settings.SourceEntry;
 import io.gnomon.server.settings.Value;
-import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /** One of chrony's {@code *.sources} files. */
 @Internal
 public final class SourcesFile {
+    private static final Set<String> DIRECTIVES = Set.of("server", "pool", "peer");
+
     private SourcesFile() {}
 
     /**
-     * The entries of {@code sources} that the text stands for. They are yet to be checked, and their errors name the file
-     * and the line. A line that cannot be read, or an option that is left out, costs a warning that names the same.
+     * The entry of {@code sources} that a line stands for. It is yet to be checked, and its errors name the file and the
+     * line. A line that cannot be read, or an option that is left out, costs a warning that names the same.
      */
-    public static List<SourceEntry> parse(Path file, String text, Consumer<String> warnings) {
-        List<SourceEntry> entries = new ArrayList<>();
-        for (Line line : Line.parseAll(file, text)) {
-            try {
-                if (!isSource(line)) {
-                    throw new Untranslatable("this file may hold only server, pool and peer lines");
-                }
-                SourceLine source = SourceLine.of(line);
-                source.differences().forEach(difference -> warnings.accept(line.place() + ": " + difference));
-                entries.add(new SourceEntry(line.directive(), Value.of(source.entry(), file, line.number())));
-            } catch (Untranslatable e) {
-                warnings.accept(line.place() + ": the line is ignored: " + e.reason());
+    public static Optional<SourceEntry> entryOf(Line line, Consumer<String> warnings) {
+        try {
+            if (!isSource(line)) {
+                throw new Untranslatable("this file may hold only server, pool and peer lines");
             }
+            if (line.isTooLong()) {
+                throw new Untranslatable("it has more than the limit of " + Line.MAX_WORDS + " words");
+            }
+            SourceLine source = SourceLine.of(line);
+            source.differences().forEach(difference -> warnings.accept(line.place() + ": " + difference));
+            return Optional.of(new SourceEntry(line.directive(), Value.of(source.entry(), line.file(), line.number())));
+        } catch (Untranslatable e) {
+            warnings.accept(line.place() + ": the line is ignored: " + e.reason());
+            return Optional.empty();
         }
-        return entries;
     }
 
     public static boolean isSource(Line line) {
-        return line.directive().matches("server|pool|peer");
+        return DIRECTIVES.contains(line.directive());
     }
 }

@@ -84,7 +84,7 @@ final class ChronySourceFolders {
     private List<Line> read(Line directive) {
         List<Line> sources = new ArrayList<>();
         for (Path file : Includes.inFolders(directive, "*.sources")) {
-            for (Line line : Includes.readIncluded(file)) {
+            for (Line line : Includes.readIncluded(file, draft)) {
                 draft.meet(line);
                 if (SourcesFile.isSource(line)) {
                     sources.add(line);

@@ -86,7 +86,7 @@ final class CredentialFiles {
 
     private static boolean holdsNoKey(Path file) {
         try {
-            return Includes.read(file).isEmpty();
+            return new LineReader().read(file).isEmpty();
         } catch (UserError e) {
             return false;
         }

@@ -56,6 +56,7 @@ final class Draft {
     /** Settings that stand or fall together, and the lines that they came from. */
     record Proposal(List<Line> lines, Map<String, Object> values) {}
 
+    final LineReader files = new LineReader();
     final List<Proposal> settings = new ArrayList<>();
     final List<Proposal> sources = new ArrayList<>();
     final List<Proposal> broadcasts = new ArrayList<>();

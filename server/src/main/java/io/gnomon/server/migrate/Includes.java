@@ -3,7 +3,6 @@ package io.gnomon.server.migrate;
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.directive.Untranslatable;
 import io.gnomon.server.settings.Folder;
-import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.UserError;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,10 +23,6 @@ final class Includes {
 
     private Includes(Draft draft) {
         this.draft = draft;
-    }
-
-    static List<Line> read(Path file) {
-        return Line.parseAll(file, TextFile.read(file));
     }
 
     static List<Line> expand(List<Line> top, Draft draft) {
@@ -61,13 +56,13 @@ final class Includes {
                 throw new Untranslatable(
                         "files include each other more than " + MAX_DEPTH + " deep or " + MAX_FILES + " times");
             }
-            add(readIncluded(file), depth + 1);
+            add(readIncluded(file, draft), depth + 1);
         }
     }
 
-    static List<Line> readIncluded(Path file) {
+    static List<Line> readIncluded(Path file, Draft draft) {
         try {
-            return read(file);
+            return draft.files.read(file);
         } catch (UserError e) {
             throw new Untranslatable(String.valueOf(e.getMessage()));
         }

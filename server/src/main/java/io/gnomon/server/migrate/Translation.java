@@ -18,11 +18,11 @@ public record Translation(String text, String summary) {
 
     /** Reads the file and those that it includes. Resolves no name, and sends nothing. */
     public static Translation of(Path file, @Nullable Dialect stated) {
-        List<Line> top = Includes.read(file);
+        Draft draft = new Draft();
+        List<Line> top = draft.files.read(file);
         if (top.stream().noneMatch(Dialect::isKnown)) {
             throw new UserError(file + ": holds no directive of chrony or ntpd. Name a chrony.conf or an ntp.conf.");
         }
-        Draft draft = new Draft();
         List<Line> lines = Includes.expand(top, draft);
         Dialect dialect = Dialect.of(
                 file, Stream.concat(top.stream(), lines.stream()).distinct().toList(), stated);

@@ -4,6 +4,7 @@ import io.gnomon.server.Settings;
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.migrate.Draft.Proposal;
 import io.gnomon.server.settings.SettingsLayers;
+import io.gnomon.server.settings.SourceEntry;
 import io.gnomon.server.settings.UserError;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -48,7 +49,13 @@ final class Validation {
 
     private void append(String path, Proposal entry) {
         List<Object> list = new ArrayList<>((List<?>) accepted.getOrDefault(path, List.of()));
-        if (!list.contains(entry.values())) {
+        if (list.contains(entry.values())) {
+            return;
+        }
+        if (list.size() == SourceEntry.MAX_SOURCES) {
+            // Each trial reads all the settings, which for thousands of lines would take minutes.
+            draft.refused(entry.lines(), false, "the limit is " + SourceEntry.MAX_SOURCES + " sources");
+        } else {
             list.add(entry.values());
             offer(entry.lines(), Map.of(path, list), Hocon.of(entry.values()) + " to " + path);
         }

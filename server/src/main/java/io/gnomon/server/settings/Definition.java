@@ -1,9 +1,10 @@
 package io.gnomon.server.settings;
 
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
 
 /**
  * One place at which a setting is given a value.
@@ -11,35 +12,60 @@ import java.util.Map;
  * @param path the setting's full name; within a list entry, the entry's name has a mark that no other entry shares
  * @param place a file and a line, or a flag or a variable
  * @param value as written, without spaces, quotes and comments
- * @param extendsEarlier it is written with +=, or in terms of the earlier value
  */
-record Definition(String path, String place, String value, boolean extendsEarlier) {
+record Definition(String path, String place, String value, Effect effect) {
+    private static final Pattern ENTRY_MARK = Pattern.compile("<[^>]*>");
+    private static final int LONGEST_KEPT_IN_LIST = 256;
+
+    /** What it does to the value before it. */
+    enum Effect {
+        REPLACES,
+        REFERS_TO_ITSELF,
+        /** It is written with +=. */
+        APPENDS,
+        /** It appends, as a later line of an {@link AppendRun}. */
+        JOINS
+    }
+
+    /** The list holds an entry's text already, and a hash will do for comparing. */
+    Definition {
+        if (isInList(path) && value.length() > LONGEST_KEPT_IN_LIST) {
+            value = "#" + value.hashCode();
+        }
+    }
+
+    static boolean isInList(String path) {
+        return path.contains("<");
+    }
+
+    /** The same for every entry of a list. */
+    static String nameOf(String path) {
+        return ENTRY_MARK.matcher(path).replaceAll("[]");
+    }
 
     /** A warning for each value that a later definition throws away. */
-    static List<String> overridden(List<Definition> inOrder) {
+    static void warnOfOverridden(List<Definition> inOrder, Consumer<String> warnings) {
         Map<String, Definition> inForce = new HashMap<>();
-        List<String> warnings = new ArrayList<>();
         for (Definition later : inOrder) {
             Definition earlier = inForce.put(later.path, later);
             if (earlier != null && later.discards(earlier)) {
-                warnings.add(later.describeLossOf(earlier));
+                warnings.accept(later.describeLossOf(earlier));
             }
         }
-        return warnings;
     }
 
     Definition under(String prefix) {
-        return new Definition(prefix + path, place, value, extendsEarlier);
+        return new Definition(prefix + path, place, value, effect);
     }
 
     private boolean discards(Definition earlier) {
-        return !extendsEarlier
+        return effect == Effect.REPLACES
                 && !earlier.value.equals("[]")
-                && (earlier.extendsEarlier || !earlier.value.equals(value));
+                && (earlier.effect != Effect.REPLACES || !earlier.value.equals(value));
     }
 
     private String describeLossOf(Definition earlier) {
-        String name = path.replaceAll("<[^>]*>", "[]");
+        String name = nameOf(path);
         String remedy = SettingsLayers.isList(path) && place.matches(".*:\\d+")
                 ? "To add to the list, write \"" + name + " += ...\" instead; otherwise remove one of the two."
                 : "Remove one of the two.";

@@ -15,6 +15,8 @@ import java.util.regex.PatternSyntaxException;
 /** Lists a folder of drop-in files. */
 @Internal
 public final class Folder {
+    private static final int MAX_FILES = 50_000;
+
     private Folder() {}
 
     public static boolean isPattern(String name) {
@@ -28,7 +30,13 @@ public final class Folder {
     public static List<Path> matching(Path folder, String glob) {
         List<Path> found = new ArrayList<>();
         try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder, glob)) {
-            entries.forEach(found::add);
+            for (Path entry : entries) {
+                if (found.size() == MAX_FILES) {
+                    throw new UserError(folder + ": has more than the limit of " + MAX_FILES + " files named " + glob
+                            + ". Join them, or remove some.");
+                }
+                found.add(entry);
+            }
         } catch (NoSuchFileException e) {
             return List.of();
         } catch (NotDirectoryException e) {

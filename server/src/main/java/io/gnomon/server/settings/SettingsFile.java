@@ -5,6 +5,7 @@ import com.typesafe.config.ConfigException;
 import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigIncludeContext;
 import com.typesafe.config.ConfigIncluder;
+import com.typesafe.config.ConfigIncluderClasspath;
 import com.typesafe.config.ConfigIncluderFile;
 import com.typesafe.config.ConfigIncluderURL;
 import com.typesafe.config.ConfigObject;
@@ -19,23 +20,21 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Parses a HOCON file, and those that it includes, through {@link TextFile}. */
-final class SettingsFile implements ConfigIncluder, ConfigIncluderFile, ConfigIncluderURL {
+final class SettingsFile implements ConfigIncluder, ConfigIncluderFile, ConfigIncluderURL, ConfigIncluderClasspath {
     private static final int MAX_INCLUDE_DEPTH = 8;
 
-    /** The parser keeps hundreds of bytes for each, and a reload that filled the heap would end a running server. */
-    private static final int MAX_TOKENS = 100_000;
-
-    private static final Pattern TOKEN = Pattern.compile("\"[^\"\n]*+\"|\\w++|\\S|\n");
+    /** Outside quotes and comments. */
+    private static final Pattern CURLY_QUOTE = Pattern.compile("(?md)^(?!\\h*+//)[^#\"\n\u201c\u201d]*+[\u201c\u201d]");
 
     private final Path file;
     private final int depth;
 
     /** Shared with the files that include this one, and that it includes. */
-    private final AtomicLong tokens;
+    private final Spent spent;
 
     /** The definitions that each include brought in, in the order of the text. */
     private final List<List<Definition>> included = new ArrayList<>();
@@ -43,14 +42,40 @@ final class SettingsFile implements ConfigIncluder, ConfigIncluderFile, ConfigIn
     /** A file's settings, and where each is defined, in order. */
     record Parsed(Config config, List<Definition> definitions) {}
 
-    private SettingsFile(Path file, int depth, AtomicLong tokens) {
-        this.tokens = tokens;
+    /** The size of all the files so far. A reload that filled the heap would end a running server. */
+    private static final class Spent {
+        /** The parser keeps hundreds of bytes for each. */
+        private static final int MAX_TOKENS = 100_000;
+
+        /** It keeps comments too. */
+        private static final int MAX_CHARACTERS = 8 << 20;
+
+        private static final Pattern TOKEN = Pattern.compile("\"[^\"\n]*+\"|\\w++|\\S|\n");
+
+        private long tokens;
+        private long characters;
+
+        void add(Path file, String text) {
+            characters += text.length();
+            tokens += 1 + TOKEN.matcher(text).results().limit(MAX_TOKENS).count();
+            if (tokens > MAX_TOKENS || characters > MAX_CHARACTERS) {
+                throw new UserError(file + ": takes the settings past the limit of "
+                        + (tokens > MAX_TOKENS
+                                ? MAX_TOKENS + " words, signs and lines"
+                                : (MAX_CHARACTERS >> 20) + " MiB")
+                        + ". Merge small networks into larger ones, or leave long lists to a firewall.");
+            }
+        }
+    }
+
+    private SettingsFile(Path file, int depth, Spent spent) {
+        this.spent = spent;
         this.file = file;
         this.depth = depth;
     }
 
     static Parsed parse(Path file) {
-        return new SettingsFile(file, 0, new AtomicLong()).parse();
+        return new SettingsFile(file, 0, new Spent()).parse();
     }
 
     /** Rewords the library's error, whose own advice is for programmers. */
@@ -84,7 +109,7 @@ final class SettingsFile implements ConfigIncluder, ConfigIncluderFile, ConfigIn
         Config merged = ConfigFactory.empty();
         List<Definition> definitions = new ArrayList<>();
         for (Path next : named(what)) {
-            Parsed parsed = new SettingsFile(next, depth + 1, tokens).parse();
+            Parsed parsed = new SettingsFile(next, depth + 1, spent).parse();
             merged = parsed.config.withFallback(merged);
             definitions.addAll(parsed.definitions);
         }
@@ -122,27 +147,35 @@ final class SettingsFile implements ConfigIncluder, ConfigIncluderFile, ConfigIn
         throw new UserError(file + ": cannot include the URL " + what + ". Include a file instead.");
     }
 
+    /** The library alone would pass over a name that it does not find. */
+    @Override
+    public ConfigObject includeResources(ConfigIncludeContext context, String what) {
+        Config found =
+                ConfigFactory.parseResourcesAnySyntax(SettingsFile.class.getClassLoader(), what.replaceFirst("^/", ""));
+        if (found.root().isEmpty()) {
+            throw new UserError(file + ": cannot include classpath(\"" + what
+                    + "\"), which is not part of gnomon. For a file, write include \"" + what + "\".");
+        }
+        included.add(List.of());
+        return found.root();
+    }
+
     private Parsed parse() {
         String text = TextFile.read(file);
-        if (tokens.addAndGet(1 + TOKEN.matcher(text).results().count()) > MAX_TOKENS) {
+        spent.add(file, text);
+        Matcher curly = CURLY_QUOTE.matcher(text);
+        if (curly.find()) {
             throw new UserError(
-                    file + ": takes the settings past the limit of " + MAX_TOKENS
-                            + " words, signs and lines. Merge small networks into larger ones, or leave long lists to a firewall.");
+                    file + ":" + text.substring(0, curly.end()).lines().count()
+                            + ": has curly quotes. Replace them with straight ones: \"");
         }
-        List<String> lines = text.lines().toList();
-        for (int line = 0; line < lines.size(); line++) {
-            if (lines.get(line).matches("[^#\"]*[\u201c\u201d].*")
-                    && !lines.get(line).strip().startsWith("//")) {
-                throw new UserError(
-                        file + ":" + (line + 1) + ": has curly quotes. Replace them with straight ones: \"");
-            }
-        }
+        DefinitionScanner scanner = new DefinitionScanner(file, text);
         Config config = ConfigFactory.parseString(
-                text,
+                scanner.textWithAppendsJoined(),
                 ConfigParseOptions.defaults()
                         .setSyntax(ConfigSyntax.CONF)
                         .setOriginDescription(file.toString())
                         .setIncluder(this));
-        return new Parsed(config, DefinitionScanner.scan(file, text, included));
+        return new Parsed(config, scanner.definitionsWith(included));
     }
 }

@@ -113,6 +113,7 @@ public final class SettingsLayers {
             Config given = isEmpty() ? ConfigFactory.parseString(TRIAL) : overrides;
             if (file != null) {
                 SettingsFile.Parsed parsed = SettingsFile.parse(file);
+                Substitutions.requireAffordable(parsed.definitions());
                 given = given.withFallback(parsed.config());
                 reviewDefinitions(parsed.definitions(), warnings);
             }
@@ -122,8 +123,10 @@ public final class SettingsLayers {
         } catch (ConfigException e) {
             throw SettingsFile.explain(e);
         } catch (StackOverflowError e) {
-            // The library's parser recurses, and has no limit of its own.
-            throw new UserError(file + ": is nested too deeply. Check its brackets.", e);
+            // The library's resolver recurses, and has no limit of its own.
+            throw new UserError(
+                    file + ": has too long a chain of += and ${...}, each resting on another. Write the values out.",
+                    e);
         }
     }
 
@@ -146,16 +149,18 @@ public final class SettingsLayers {
         // Several flags and variables may make up one list, so they do not replace each other.
         Map<String, Definition> byPath = new LinkedHashMap<>();
         quietOverrides.forEach(definition -> byPath.put(definition.path(), definition));
-        Definition.overridden(
-                        Stream.concat(inFile.stream(), byPath.values().stream()).toList())
-                .forEach(warnings);
+        Definition.warnOfOverridden(
+                Stream.concat(inFile.stream(), byPath.values().stream()).toList(), warnings);
     }
 
     private static Definition definition(Assignment assignment) {
         String path = assignment.path().replaceFirst("^(servers|pools)$", "sources");
         String value = assignment.text().replaceAll("[\\s\"]", "");
         return new Definition(
-                path, assignment.origin(), isList(path) && !value.startsWith("[") ? "[" + value + "]" : value, false);
+                path,
+                assignment.origin(),
+                isList(path) && !value.startsWith("[") ? "[" + value + "]" : value,
+                Definition.Effect.REPLACES);
     }
 
     /** Every setting's full name. */

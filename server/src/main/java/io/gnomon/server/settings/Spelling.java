@@ -9,11 +9,15 @@ import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
 
 /** Finds the name that was probably meant. */
 public final class Spelling {
+    /** Comparing takes time and memory in proportion to the length. */
+    private static final int LONGEST_SLIP = 1000;
+
     private Spelling() {}
 
     /** Empty if none is near enough to be a slip. */
     public static Optional<String> nearest(String written, Collection<String> names) {
         return names.stream()
+                .filter(_ -> written.length() <= LONGEST_SLIP)
                 .sorted()
                 .filter(name -> distance(written, name) <= Math.max(2, name.length() / 3))
                 .min(Comparator.comparingInt(name -> distance(written, name)));

@@ -95,15 +95,17 @@ public final class Value {
     /** The entries of a list. A single value counts as a list of one, and no value as an empty list. */
     public List<Value> list() {
         if (value instanceof ConfigList list) {
-            // Adding several entries with += makes a list within the list.
-            List<ConfigValue> entries = list.stream()
-                    .flatMap(entry -> entry instanceof ConfigList inner ? inner.stream() : Stream.of(entry))
-                    .toList();
+            List<ConfigValue> entries = flattened(list).toList();
             return IntStream.range(0, entries.size())
                     .mapToObj(index -> new Value(name + "[" + index + "]", entries.get(index), origin))
                     .toList();
         }
         return value == null ? List.of() : List.of(this);
+    }
+
+    /** Adding several entries with += makes a list within the list. */
+    private static Stream<ConfigValue> flattened(ConfigValue value) {
+        return value instanceof ConfigList list ? list.stream().flatMap(Value::flattened) : Stream.of(value);
     }
 
     public <T> List<T> list(Function<Value, T> read) {

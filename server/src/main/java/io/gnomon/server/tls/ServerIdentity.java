@@ -16,6 +16,9 @@ import java.util.Map;
 /** A certificate chain with the private key that matches it. Immutable. */
 @Internal
 public final class ServerIdentity {
+    /** The chain stays in memory, and no client would take one near this long. */
+    private static final int MAX_CHAIN_LENGTH = 1000;
+
     private static final Map<String, String> SIGNATURES =
             Map.of("RSA", "SHA256withRSA", "EC", "SHA256withECDSA", "EdDSA", "EdDSA");
 
@@ -29,6 +32,12 @@ public final class ServerIdentity {
 
     public static ServerIdentity of(PemFile chainFile, PemFile keyFile) throws CredentialException {
         List<X509Certificate> chain = chainFile.certificates();
+        if (chain.size() > MAX_CHAIN_LENGTH) {
+            throw new CredentialException(
+                    chainFile.path(),
+                    "this is more than the limit of " + MAX_CHAIN_LENGTH
+                            + " certificates; keep the server's own, and those that lead from it to its authority");
+        }
         PublicKey publicKey = chain.getFirst().getPublicKey();
         if (!isSupported(publicKey)) {
             throw new CredentialException(

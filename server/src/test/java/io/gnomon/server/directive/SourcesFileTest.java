@@ -39,6 +39,8 @@ class SourcesFileTest {
     }
 
     private List<SourceEntry> parse(String text) {
-        return SourcesFile.parse(Path.of("a.sources"), text, warnings::add);
+        return Line.parseAll(Path.of("a.sources"), text)
+                .flatMap(line -> SourcesFile.entryOf(line, warnings::add).stream())
+                .toList();
     }
 }

@@ -55,7 +55,7 @@ class ImportIT {
         }
         String text = Files.readString(folder.resolve("gnomon.conf"));
         assertThat(text).contains("{ pool = ", "clock.leap-file = ");
-        assertThat(Includes.read(stock))
+        assertThat(new LineReader().read(stock))
                 .filteredOn(line -> !line.directive().matches("pool|leapsec.*"))
                 .isNotEmpty()
                 .allSatisfy(line -> assertThat(text).contains("line " + line.number() + ": " + line.text()));

@@ -19,7 +19,10 @@ class SourceDirectoriesTest {
 
     private List<String> read(String settings) throws IOException {
         String dirs = "source-dirs = [\"%1$s/absent\", \"%1$s\"]\n".formatted(folder);
-        return SourceDirectories.read(Embedded.read(folder, dirs + settings).upstreams(), warnings::add).stream()
+        DroppedInSources found =
+                DroppedInSources.read(Embedded.read(folder, dirs + settings).upstreams());
+        warnings.addAll(found.warnings());
+        return found.sources().stream()
                 .map(spec -> spec.kind() + " " + spec.target())
                 .toList();
     }
@@ -41,7 +44,7 @@ class SourceDirectoriesTest {
         Files.writeString(
                 folder.resolve("a.sources"), "allow all\nserver 224.0.1.1\nserver k.test key 9\nserver good.test");
         Files.write(folder.resolve("b.sources"), new byte[] {'s', 0, 0, 'x', 1});
-        Files.createDirectory(folder.resolve("c.sources"));
+        Files.createSymbolicLink(folder.resolve("c.sources"), Path.of("/dev/null"));
         Files.createSymbolicLink(folder.resolve("d.sources"), folder.resolve("gone"));
         assertThat(read("")).containsExactly("SERVER good.test:123");
         assertThat(warnings).hasSize(6);
@@ -57,6 +60,17 @@ class SourceDirectoriesTest {
                         .mapToObj(host -> "server 192.0.2." + host)
                         .toList());
         assertThat(read("sources = { server = a.test }")).hasSize(63);
-        assertThat(warnings).hasSize(7).allMatch(warning -> warning.contains("limit of 64"));
+        assertThat(warnings).singleElement().asString().contains("many.sources:64", "limit of 64", "all after it");
+    }
+
+    @Test
+    void badLinesHideNoGoodOneAndTheirWarningsAreCounted() throws IOException {
+        Files.writeString(
+                folder.resolve("a.sources"),
+                "server b.test" + " x".repeat(100_000) + "\n" + "allow\n".repeat(999) + "server good.test");
+        assertThat(read("")).containsExactly("SERVER good.test:123");
+        assertThat(warnings).hasSize(33);
+        assertThat(warnings.getFirst()).contains("a.sources:1", "limit of 70000 words");
+        assertThat(warnings.getLast()).contains("968 more warnings");
     }
 }
