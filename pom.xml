@@ -249,6 +249,18 @@
             <forkCount>${unit.test.forks}</forkCount>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           </configuration>
+          <executions>
+            <execution>
+              <!-- The tests marked @TriesLimit, in the shipped heap. A module that has any gives this its goal. -->
+              <id>limits</id>
+              <configuration>
+                <groups>limit</groups>
+                <argLine>${test.jvm.options} ${test.compiler} -Xmx96m -XX:+ExitOnOutOfMemoryError</argLine>
+                <forkCount>1</forkCount>
+                <reportNameSuffix>limits</reportNameSuffix>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <groupId>org.codehaus.mojo</groupId>

@@ -3,6 +3,7 @@ package io.gnomon.server;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.gnomon.testkit.Prerequisites;
+import io.gnomon.testkit.TriesLimit;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
@@ -13,19 +14,22 @@ import org.junit.jupiter.api.Test;
 class HeapLimitTest {
     private static final int OUT_OF_MEMORY_STATUS = 3;
 
-    /** Asks for more than gnomon's heap on a thread whose death would otherwise leave the process running. */
+    /** Asks for memory on a thread whose death would otherwise leave the process running. */
     static final class Glutton {
         private Glutton() {}
 
         static void main() {
-            Thread.ofPlatform().start(() -> System.out.println(new byte[100 << 20].length));
+            Thread.ofPlatform().start(() -> System.out.println(new byte[Integer.getInteger("megabytes") << 20].length));
         }
     }
 
     @Test
+    @TriesLimit("Heap")
     void aFullHeapEndsTheProcessAndALaterOptionRaisesIt() throws Exception {
-        assertThat(exitStatus()).isEqualTo(OUT_OF_MEMORY_STATUS);
-        assertThat(exitStatus("-Xmx256m")).isZero();
+        assertThat(exitStatus("-Dmegabytes=88")).isZero();
+        assertThat(exitStatus("-Dmegabytes=100")).isEqualTo(OUT_OF_MEMORY_STATUS);
+        assertThat(exitStatus("-Dmegabytes=960")).isEqualTo(OUT_OF_MEMORY_STATUS);
+        assertThat(exitStatus("-Dmegabytes=100", "-Xmx256m")).isZero();
     }
 
     private static int exitStatus(String... options) throws IOException, InterruptedException {

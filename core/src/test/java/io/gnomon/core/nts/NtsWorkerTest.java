@@ -10,6 +10,7 @@ import io.gnomon.core.wire.Header;
 import io.gnomon.core.wire.Packet;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.core.wire.Trailer;
+import io.gnomon.testkit.TriesLimit;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -19,6 +20,8 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class NtsWorkerTest {
     private static final int ONE_COOKIE_REPLY = 220;
@@ -67,9 +70,12 @@ class NtsWorkerTest {
                 .isNotEqualTo(server.answer(request).slice(92, 16));
     }
 
-    @Test
-    void capsTheCookiesInAReply() {
-        ByteBuf many = join(Collections.nCopies(18, placeholder).toArray(ByteBuf[]::new));
+    /** Eighty would not fit in a datagram; 18 are the most that do. */
+    @ParameterizedTest
+    @ValueSource(ints = {7, 18})
+    @TriesLimit("Cookies in a reply")
+    void capsTheCookiesInAReply(int placeholders) {
+        ByteBuf many = join(Collections.nCopies(placeholders, placeholder).toArray(ByteBuf[]::new));
         assertThat(replyLength(identifier, cookie, many)).isEqualTo(ONE_COOKIE_REPLY + 7 * 96);
     }
 

@@ -16,6 +16,7 @@ import io.gnomon.core.status.ClientStatus;
 import io.gnomon.core.status.Outcome;
 import io.gnomon.core.wire.Leap;
 import io.gnomon.core.wire.ReferenceId;
+import io.gnomon.testkit.TriesLimit;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -97,6 +98,23 @@ class ClientPolicyTest {
         assertThat(heaviest.limited()).isGreaterThan(49_000);
         assertThat(desk.service.totals(0, desk.now).distinctClients()).isBetween(1_840_000L, 2_160_000L);
         assertThat(desk.service.clients(desk.now + 120 * SECOND)).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {262_144, 2_621_440})
+    @TriesLimit("Clients in the rate limiter")
+    void aCrowdWithinOneMomentIsServedAndDoesNotFreeAClientAtItsLimit(int crowd) {
+        byte[] request = request(0x23, 48);
+        for (int i = 0; i < 32; i++) {
+            desk.ask(request);
+        }
+        int served = 0;
+        for (int i = 0; i < crowd; i++) {
+            desk.buffer.setBytes(0, request);
+            served += desk.ask(48, 0, 0xffffL << 32 | (0x0a000000 + i)) == Outcome.SERVED ? 1 : 0;
+        }
+        assertThat(served).isGreaterThan(crowd - 10);
+        assertThat(desk.ask(request)).isNotEqualTo(Outcome.SERVED);
     }
 
     @Test

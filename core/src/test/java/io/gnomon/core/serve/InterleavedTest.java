@@ -14,6 +14,7 @@ import io.gnomon.core.clock.LeapSecond;
 import io.gnomon.core.clock.Lineage;
 import io.gnomon.core.clock.Timeline;
 import io.gnomon.core.wire.Packet;
+import io.gnomon.testkit.TriesLimit;
 import org.junit.jupiter.api.Test;
 
 class InterleavedTest {
@@ -72,15 +73,33 @@ class InterleavedTest {
     }
 
     @Test
+    @TriesLimit("Departures kept for interleaved mode")
     void aClientWhoseDepartureWasPushedOutGetsABasicReply() {
         long origin = enter().receiveTime();
-        for (int other = 0; other < 4 * 131_072; other++) {
+        for (int other = 0; other < 10 * 131_072; other++) {
             desk.now += 1000;
             desk.ask(request(1, 2, 3));
         }
         Packet basic = ask(desk, origin, 21, 30);
         assertThat(basic.originTime()).isEqualTo(30);
         assertThat(ask(desk, basic.receiveTime(), 31, 40).originTime()).isEqualTo(31);
+    }
+
+    /** Places are chosen by a hash, so a table that has taken as many as it holds has lost some. */
+    @Test
+    @TriesLimit("Departures kept for interleaved mode")
+    void manyDeparturesOutlastAsManyOthersAsTheTableHolds() {
+        long[] origins = new long[131_072];
+        for (int client = 0; client < origins.length; client++) {
+            desk.now += 1000;
+            origins[client] = enter().receiveTime();
+        }
+        int kept = 0;
+        for (int client = origins.length - 1; client >= 0; client -= 128) {
+            desk.now += 1000;
+            kept += ask(desk, origins[client], 21, 30).originTime() == 21 ? 1 : 0;
+        }
+        assertThat(kept).isGreaterThan(1024 / 3);
     }
 
     @Test

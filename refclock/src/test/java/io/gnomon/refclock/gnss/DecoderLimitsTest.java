@@ -7,6 +7,7 @@ import static io.gnomon.testkit.GnssMessages.sentence;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.gnomon.core.status.ReceiverStatus.Satellite;
+import io.gnomon.testkit.TriesLimit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -20,14 +21,17 @@ class DecoderLimitsTest {
 
     /** The length is from after the dollar sign to the end of the checksum. */
     @ParameterizedTest
-    @CsvSource({"256, 2", "257, 1"})
+    @CsvSource({"256, 2", "257, 1", "2560, 1"})
+    @TriesLimit("NMEA sentence; UBX frame")
     void aSentencePastTheLimitIsSkippedAndTheNextIsRead(int length, int messages) {
         String padded = sentence("GPTXT" + ",".repeat(length - "GPTXT*00".length()));
         assertThat(decode(padded + gsv()).messages()).isEqualTo(messages);
     }
 
+    /** The last is the longest that a frame can say it is. */
     @ParameterizedTest
-    @CsvSource({"8192, 2", "8193, 1"})
+    @CsvSource({"8192, 2", "8193, 1", "65543, 1"})
+    @TriesLimit("NMEA sentence; UBX frame")
     void aFramePastTheLimitIsSkippedAndTheNextIsRead(int length, int messages) {
         String stream = frame(0x0a04, length - 8, _ -> {}) + frame(0x0a04, 0, _ -> {});
         assertThat(decode(stream).messages()).isEqualTo(messages);

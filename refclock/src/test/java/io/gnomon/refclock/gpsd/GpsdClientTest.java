@@ -8,6 +8,7 @@ import io.gnomon.refclock.driver.DeviceFault;
 import io.gnomon.refclock.driver.VirtualClocks;
 import io.gnomon.testkit.GnssMessages;
 import io.gnomon.testkit.GpsdMessages;
+import io.gnomon.testkit.TriesLimit;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -21,6 +22,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The connection, against a server on loopback that misbehaves. The client's clock is moved by hand. */
 @Timeout(90)
@@ -68,10 +71,35 @@ class GpsdClientTest {
         assertFails("does not speak gpsd's JSON");
     }
 
+    @ParameterizedTest
+    @CsvSource({"32768, 2", "327680, 1"})
+    @TriesLimit("gpsd's reports")
+    void aLinePastTheLimitIsSkippedAndTheNextIsRead(int length, int read) {
+        String line = GpsdMessages.devices();
+        byte[] stream = GnssMessages.bytes(" ".repeat(length - line.length()) + line + line);
+        new GpsdParser(reports::add).accept(stream, stream.length);
+        assertThat(reports).hasSize(read);
+    }
+
     @Test
+    @TriesLimit("gpsd's reports")
+    void aMegabyteEachSecondIsRead() throws Exception {
+        String line = GpsdMessages.devices();
+        for (int block = 1; block <= 3 * 128; block++) {
+            server.getOutputStream().write(GnssMessages.bytes(" ".repeat(8192 - line.length()) + line));
+            while (reports.size() < block) {
+                client.receive(100);
+            }
+            clocks.localNanos += block % 128 == 0 ? NANOS_PER_SECOND + 1 : 0;
+        }
+        assertThat(reports).hasSize(3 * 128);
+    }
+
+    @Test
+    @TriesLimit("gpsd's reports")
     void aFloodEndsTheConnection() throws Exception {
         assertThatThrownBy(() -> {
-                    for (int block = 0; block < 1000; block++) {
+                    for (int block = 0; block < 1280; block++) {
                         server.getOutputStream().write(new byte[8192]);
                         client.receive(100);
                     }

@@ -4,24 +4,28 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.refclock.driver.RecordingSink;
+import io.gnomon.testkit.TriesLimit;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.OptionalDouble;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SockDriverTest implements HostClocks {
     private static final long SECOND = 1_800_000_000;
 
     private long localNanos;
 
-    @Test
-    void takesTwentySamplesOfAThousandInOneSecond() {
+    @ParameterizedTest
+    @ValueSource(ints = {20, 200, 1000})
+    @TriesLimit("SOCK samples")
+    void takesTwentySamplesInOneSecond(int offered) {
         RecordingSink sink = new RecordingSink();
         SockDriver driver = new SockDriver(Path.of("unbound.sock"), OptionalDouble.empty(), this);
         MemorySegment datagram = Arena.ofAuto().allocate(40, 8);
-        for (; localNanos < 1_000_000_000; localNanos += 1_000_000) {
+        for (; localNanos < 1_000_000_000; localNanos += 1_000_000_000 / offered) {
             datagram.asByteBuffer()
                     .order(ByteOrder.nativeOrder())
                     .putLong(SECOND)

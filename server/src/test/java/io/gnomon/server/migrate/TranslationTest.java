@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.gnomon.server.settings.UserError;
+import io.gnomon.testkit.TriesLimit;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -22,7 +23,8 @@ class TranslationTest {
     Path folder;
 
     @ParameterizedTest
-    @CsvSource({"10, 1, true", "11, 1, false", "1, 1000, true", "1, 1001, false"})
+    @CsvSource({"10, 1, true", "11, 1, false", "1, 1000, true", "1, 1001, false", "100, 1, false", "1, 10000, false"})
+    @TriesLimit("Includes in an imported file")
     void includesPastTheirLimitsAreNamedAndCloseTheServer(int depth, int times, boolean isWhole) throws IOException {
         Files.writeString(folder.resolve("1"), "# Nothing.");
         for (int level = 2; level <= depth; level++) {

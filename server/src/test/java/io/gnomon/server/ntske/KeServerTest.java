@@ -15,6 +15,7 @@ import io.gnomon.server.auth.TestAuthority;
 import io.gnomon.server.keys.CredentialException;
 import io.gnomon.server.tls.TlsServer;
 import io.gnomon.testkit.Child;
+import io.gnomon.testkit.TriesLimit;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -162,6 +163,39 @@ class KeServerTest {
         endless.getOutputStream().write(HexFormat.of().parseHex("4000ffff"));
         assertThat(response(endless)).isEqualTo(BAD_REQUEST);
         assertThat(fixture.count(KeResult.REFUSED)).isOne();
+    }
+
+    @Test
+    @TriesLimit("NTS-KE request")
+    void aRequestAtTheLimitIsGrantedAndOneOfTenTimesThatIsRefused() throws IOException {
+        assertGranted(sendPadded(4096));
+        assertThat(response(sendPadded(40_960))).isEqualTo(BAD_REQUEST);
+    }
+
+    private SSLSocket sendPadded(int length) throws IOException {
+        int padding = length - 4 - KeGrant.request().length;
+        SSLSocket socket = connect("TLSv1.3", "ntske/1");
+        socket.getOutputStream()
+                .write(HexFormat.of()
+                        .parseHex("4000%04x".formatted(padding)
+                                + "00".repeat(padding)
+                                + HexFormat.of().formatHex(KeGrant.request())));
+        return socket;
+    }
+
+    @Test
+    @TriesLimit("NTS-KE connections, handshakes and time")
+    void tenTimesTheConnectionsKeepToTheLimitAndKeepNoOneOut() throws IOException {
+        fixture.limits = KeFixture.limits(256, Child.PATIENCE, _ -> true);
+        for (int opened = 1; opened <= 2560; opened++) {
+            plain("127.0.0.2").getOutputStream().write(new byte[] {22, 3, 1, 1});
+            if (opened % 64 == 0) {
+                int expected = opened;
+                eventually(() -> fixture.server.status().openConnections() == Math.min(expected, 256)
+                        && fixture.count(KeResult.EVICTED) == Math.max(0, expected - 256));
+            }
+        }
+        assertGranted(sendPadded(100));
     }
 
     @Test
