@@ -5,6 +5,8 @@ import io.gnomon.server.Settings;
 import io.gnomon.server.parts.Parts;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.Value;
+import io.gnomon.server.settings.Warnings;
+import io.gnomon.server.upstream.DroppedInSources;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -27,21 +29,21 @@ public record CheckedSettings(Value root, Settings settings, List<String> warnin
 
     /** Leaves out the files and folders that a server can do without. It warns of those for as long as they fail. */
     public static CheckedSettings loadToServe(SettingsLayers layers) {
-        List<String> warnings = new ArrayList<>();
-        Value root = layers.load(warnings::add);
+        Warnings warnings = new Warnings("the settings");
+        Value root = layers.load(warnings);
         Settings settings = Settings.read(root);
         settings.auth().markComplete();
-        new SourceReview(root, warnings::add)
-                .review(settings, Parts.tryToRead(() -> HostReview.droppedInSources(root, _ -> {})).orElse(List.of()));
-        new ServingReview(root, warnings::add).review(settings);
-        UnusedSettings.review(root, warnings::add);
-        return new CheckedSettings(root, settings, List.copyOf(warnings));
+        new SourceReview(root, warnings)
+                .review(settings, Parts.tryToRead(() -> DroppedInSources.read(settings.upstreams()).entries()).orElse(List.of()));
+        new ServingReview(root, warnings).review(settings);
+        UnusedSettings.review(root, warnings);
+        return new CheckedSettings(root, settings, warnings.list());
     }
 
     /** Further warnings, which a running server gives by itself as it opens files, devices and addresses. */
     public List<String> warningsOnOpening() {
         List<String> found = new ArrayList<>(settings.auth().loadFiles());
-        HostReview.droppedInSources(root, found::add);
+        found.addAll(DroppedInSources.read(settings.upstreams()).warnings());
         HostReview host = new HostReview(root, found::add);
         host.reviewDevices();
         host.reviewNetwork(settings.listen());

@@ -113,7 +113,7 @@ final class ServeCommand implements Callable<Integer> {
             supervisor.serving();
             LOG.info("gnomon {} is serving: {}", Version.current(), summary(daemon.settings()));
             if (layers.isEmpty()) {
-                parts.add("log", "Standard output", () -> System.out.print(TRIAL_ADVICE))
+                parts.add("log", "Standard output", () -> Terminal.out().append(TRIAL_ADVICE).flush())
                         .wake();
             }
             return supervise(daemon, administration, requests, supervisor);
