@@ -1,6 +1,7 @@
 package io.gnomon.server;
 
 import io.gnomon.core.Internal;
+import io.gnomon.core.serve.ClientPolicy;
 import io.gnomon.core.serve.Service;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.sync.StepResult;
@@ -9,6 +10,7 @@ import io.gnomon.metrics.http.HttpService;
 import io.gnomon.metrics.report.StatusReport;
 import io.gnomon.server.audit.AuditLog;
 import io.gnomon.server.auth.Credentials;
+import io.gnomon.server.block.Blocks;
 import io.gnomon.server.clock.ClockFiles;
 import io.gnomon.server.clock.ClockService;
 import io.gnomon.server.control.ControlLoop;
@@ -25,6 +27,7 @@ import io.gnomon.server.upstream.SourceDirsWatch;
 import io.gnomon.server.upstream.Upstreams;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
@@ -47,6 +50,7 @@ public final class Daemon implements AutoCloseable {
     private final Upstreams upstreams;
     private final ReferenceClocks referenceClocks;
     private final AuditLog audit;
+    private final Blocks blocks;
     private final HistoryRecorder history;
     private final LiveStatus status;
     private final NtpqService ntpq;
@@ -78,6 +82,15 @@ public final class Daemon implements AutoCloseable {
         credentials = keys;
         listeners = ports;
         AuditLog log = newAuditLog(loop, keeper, parts);
+        log.countRequestsBy(
+                () -> service.totals(ports.kernelDrops(), loop.clocks().localNanos()));
+        keys.admitBy(client -> service.policy().access().admits(client.high(), client.low()));
+        ClockReader reader = new ClockReader(keeper.served(), HostClocks.open());
+        blocks = new Blocks(
+                settings.stateDir(),
+                () -> Instant.EPOCH.plusNanos(reader.now().timeNanos()),
+                parts,
+                this::blocksChanged);
         SampleRecorder registry = new SampleRecorder(keeper.registry(), log::sample);
         audit = log;
         upstreams = loop.call(() -> new Upstreams(loop, registry, keys, ports));
@@ -95,6 +108,7 @@ public final class Daemon implements AutoCloseable {
                 ports,
                 keys,
                 parts,
+                blocks,
                 this::settings);
         ntpq = new NtpqService(ports, status, Version.current(), parts);
         sourceDirs = new SourceDirsWatch(parts);
@@ -109,6 +123,7 @@ public final class Daemon implements AutoCloseable {
     /** Binds the ports. In a take-over they are shared with, or waited for from, the gnomon that has them. */
     public void serve(boolean isTakeOver) {
         listen(isTakeOver);
+        startAudit();
         status.setWaiting(false);
         if (monitor == null) {
             startMonitor(isTakeOver);
@@ -128,15 +143,42 @@ public final class Daemon implements AutoCloseable {
     public void start() {
         listen(false);
         follow();
+        startAudit();
         startMonitor(false);
     }
 
     private void listen(boolean isTakeOver) {
+        blocks.restore();
         ntpq.configure(settings.ntpq());
         listeners.open(credentials::newWorker, isTakeOver);
         credentials.listen(listeners.addresses(), isTakeOver);
         isServing = true;
+    }
+
+    private void startAudit() {
         control.run(() -> audit.configure(settings.audit()));
+    }
+
+    private void blocksChanged(List<Blocks.Change> changes) {
+        applyClientPolicy();
+        control.run(() -> changes.forEach(audit::blockChanged));
+    }
+
+    private void applyClientPolicy() {
+        ClientPolicy policy = settings.clients();
+        listeners.setPolicy(
+                new ClientPolicy(policy.access().blocking(blocks.inForce().keySet()), policy.rateLimit()));
+    }
+
+    @Internal
+    public Blocks blocks() {
+        return blocks;
+    }
+
+    /** @param failure stands as a warning until the next reload; null for none */
+    @Internal
+    public void noteReload(@Nullable String failure) {
+        status.setReloadFailure(failure);
     }
 
     private void startMonitor(boolean isTakeOver) {
@@ -214,7 +256,7 @@ public final class Daemon implements AutoCloseable {
         }
         ntpq.configure(settings.ntpq());
         sourceDirs.configure(settings.upstreams());
-        listeners.setPolicy(settings.clients());
+        applyClientPolicy();
         control.run(() -> {
             if (isServing) {
                 audit.configure(settings.audit());
@@ -242,6 +284,7 @@ public final class Daemon implements AutoCloseable {
         }
         ntpq.close();
         sourceDirs.close();
+        blocks.close();
         parts.awaitClosed(LAST_WRITES_PATIENCE);
         credentials.close();
         if (monitor != null) {

@@ -1,7 +1,9 @@
 package io.gnomon.server;
 
+import io.gnomon.core.serve.ClientPolicy;
 import io.gnomon.core.serve.Service;
 import io.gnomon.core.status.CardStatus;
+import io.gnomon.core.status.ClientDetail;
 import io.gnomon.core.status.ClientStatus;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
@@ -13,14 +15,18 @@ import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.status.Warning;
 import io.gnomon.core.status.XdpStatus;
+import io.gnomon.core.wire.IpAddress;
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.server.auth.Credentials;
+import io.gnomon.server.block.Blocks;
+import io.gnomon.server.block.ClientRules;
 import io.gnomon.server.clock.ClockService;
 import io.gnomon.server.listen.Listeners;
 import io.gnomon.server.parts.Parts;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Gathers the reports of the running parts, for any thread. */
 final class LiveStatus implements StatusProvider {
@@ -33,7 +39,9 @@ final class LiveStatus implements StatusProvider {
     private final Credentials credentials;
     private final Parts parts;
     private final Supplier<Settings> settings;
+    private final Blocks blocks;
     private volatile boolean isWaiting;
+    private volatile @Nullable String reloadFailure;
 
     LiveStatus(
             ClockService clock,
@@ -42,7 +50,9 @@ final class LiveStatus implements StatusProvider {
             Listeners listeners,
             Credentials credentials,
             Parts parts,
+            Blocks blocks,
             Supplier<Settings> settings) {
+        this.blocks = blocks;
         this.clock = clock;
         this.sources = sources;
         this.service = service;
@@ -96,6 +106,27 @@ final class LiveStatus implements StatusProvider {
     }
 
     @Override
+    public List<ClientStatus> networks() {
+        return service.networks(localNanos());
+    }
+
+    @Override
+    public ClientDetail client(IpAddress address) {
+        ClientPolicy policy = settings.get().clients();
+        return new ClientDetail(
+                address.toString(),
+                ClientRules.access(address, policy.access(), blocks.inForce()),
+                ClientRules.rateLimit(address, policy.rateLimit()),
+                service.clientAt(address, localNanos()).orElse(null),
+                service.networkAt(address, localNanos()).orElse(null));
+    }
+
+    /** @param text null after a reload that succeeded */
+    void setReloadFailure(@Nullable String text) {
+        reloadFailure = text;
+    }
+
+    @Override
     public NtsStatus nts() {
         return credentials.status();
     }
@@ -141,7 +172,11 @@ final class LiveStatus implements StatusProvider {
 
     @Override
     public List<Warning> warnings() {
-        return Stream.of(clock.warnings().stream(), parts.warnings().stream(), listeners.xdp().warning().stream())
+        return Stream.of(
+                        clock.warnings().stream(),
+                        parts.warnings().stream(),
+                        listeners.xdp().warning().stream(),
+                        Stream.ofNullable(reloadFailure).map(text -> new Warning("settings", text)))
                 .flatMap(warnings -> warnings)
                 .toList();
     }

@@ -135,7 +135,8 @@ final class SourceState implements Witness {
         hasNewSample = examinedCount != sampleCount;
         examinedCount = sampleCount;
         // A server that was last asked at a poll of 1024 s is not silent because the poll has since come down to 64.
-        double silenceSeconds = SILENT_INTERVALS * Math.max(isNetwork() ? Math.scalb(1.0, options.maxPoll()) : 0, spacingSeconds);
+        double silenceSeconds =
+                SILENT_INTERVALS * Math.max(isNetwork() ? Math.scalb(1.0, options.maxPoll()) : 0, spacingSeconds);
         boolean isSilent =
                 isWithdrawn || (recent.size() > 0 && ageSeconds(now) > Math.max(LEAST_SILENCE_SECONDS, silenceSeconds));
         if (recent.size() > 0 && !isSilent) {

@@ -7,8 +7,6 @@ import static io.netty.handler.codec.http.HttpResponseStatus.SERVICE_UNAVAILABLE
 
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.status.StatusProvider;
-import io.gnomon.core.wire.AddressLiteral;
-import io.gnomon.core.wire.IpAddress;
 import io.gnomon.metrics.prometheus.Exporter;
 import io.gnomon.metrics.report.ClientReport;
 import io.gnomon.metrics.report.ClientsReport;
@@ -105,13 +103,9 @@ final class Endpoints {
     }
 
     private Reply client(Map<String, List<String>> parameters, @Nullable String withheld) {
-        return AddressLiteral.parse(
-                        parameters.getOrDefault("address", List.of("")).getFirst())
-                .map(literal -> IpAddress.of(literal.address()))
-                .map(address ->
-                        new ClientReport(Json.FORMAT, withheld, withheld == null ? provider.client(address) : null))
+        return ClientReport.of(provider, parameters, withheld)
                 .map(report -> Reply.json(Json.GSON.toJson(report)))
-                .orElse(Reply.text(BAD_REQUEST, "name a client, as in /client?address=192.0.2.1"));
+                .orElse(Reply.text(BAD_REQUEST, ClientReport.USAGE));
     }
 
     private Reply source(Map<String, List<String>> parameters) {

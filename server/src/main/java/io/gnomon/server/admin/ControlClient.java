@@ -24,10 +24,15 @@ public final class ControlClient {
 
     private ControlClient() {}
 
-    /** @throws IOException if no answer came, with the cause and the remedy as its message */
     public static Answer ask(Path socket, ControlCommand command, Duration patience)
             throws IOException, InterruptedException {
-        FutureTask<String> exchange = new FutureTask<>(() -> exchange(socket, command));
+        return ask(socket, ControlRequest.of(command), patience);
+    }
+
+    /** @throws IOException if no answer came, with the cause and the remedy as its message */
+    public static Answer ask(Path socket, ControlRequest request, Duration patience)
+            throws IOException, InterruptedException {
+        FutureTask<String> exchange = new FutureTask<>(() -> exchange(socket, request));
         Thread.ofPlatform().daemon().start(exchange);
         try {
             return Answer.decode(exchange.get(patience.toNanos(), TimeUnit.NANOSECONDS))
@@ -46,9 +51,9 @@ public final class ControlClient {
         }
     }
 
-    private static String exchange(Path socket, ControlCommand command) throws IOException {
+    private static String exchange(Path socket, ControlRequest request) throws IOException {
         try (SocketChannel channel = SocketChannel.open(UnixDomainSocketAddress.of(socket))) {
-            Channels.newOutputStream(channel).write((command.name() + "\n").getBytes(UTF_8));
+            Channels.newOutputStream(channel).write(request.encode().getBytes(UTF_8));
             return new String(Channels.newInputStream(channel).readNBytes(MAX_ANSWER_BYTES), UTF_8);
         }
     }

@@ -14,7 +14,6 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -27,20 +26,21 @@ final class ControlConnections implements AutoCloseable {
     private static final Duration LAST_ANSWER_PATIENCE = Duration.ofSeconds(1);
 
     private final ServerSocketChannel listener;
-    private final Function<ControlCommand, Answer> handler;
+    private final Function<ControlRequest, Answer> handler;
     private final Selector selector = Selector.open();
-    private final Thread thread = Thread.ofPlatform().name("control-socket").daemon().unstarted(this::run);
+    private final Thread thread =
+            Thread.ofPlatform().name("control-socket").daemon().unstarted(this::run);
 
     /** Oldest first. Each has as its attachment the request so far, and then the answer. */
     private final Deque<SelectionKey> connections = new ArrayDeque<>();
 
-    private ControlConnections(ServerSocketChannel listener, Function<ControlCommand, Answer> handler)
+    private ControlConnections(ServerSocketChannel listener, Function<ControlRequest, Answer> handler)
             throws IOException {
         this.listener = listener;
         this.handler = handler;
     }
 
-    static ControlConnections start(ServerSocketChannel listener, Function<ControlCommand, Answer> handler)
+    static ControlConnections start(ServerSocketChannel listener, Function<ControlRequest, Answer> handler)
             throws IOException {
         ControlConnections started = new ControlConnections(listener, handler);
         try {
@@ -120,10 +120,11 @@ final class ControlConnections implements AutoCloseable {
         boolean hasEnded = client.read(request) < 0 || !request.hasRemaining();
         String text = UTF_8.decode(request.duplicate().flip()).toString();
         if (hasEnded || text.contains("\n")) {
-            String name = text.lines().findFirst().orElse("").strip();
-            Answer answer = Stream.of(ControlCommand.values())
-                    .filter(command -> command.name().equalsIgnoreCase(name))
-                    .findAny()
+            // A line that fills the buffer has been cut short, and may name another network than was meant.
+            Answer answer = text.lines()
+                    .findFirst()
+                    .filter(line -> line.length() < MAX_REQUEST_BYTES)
+                    .flatMap(ControlRequest::decode)
                     .map(handler)
                     .orElse(Answer.failed("The server knows no such command. Use the gnomon of its own version.\n"));
             key.interestOps(SelectionKey.OP_WRITE).attach(UTF_8.encode(answer.encode()));

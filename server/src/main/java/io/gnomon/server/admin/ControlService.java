@@ -17,7 +17,7 @@ public final class ControlService implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ControlService.class);
     private static final Duration CLOSING_PATIENCE = Duration.ofMillis(500);
 
-    private final Function<ControlCommand, Answer> handler;
+    private final Function<ControlRequest, Answer> handler;
     private final Part part;
     private volatile @Nullable Path wanted;
     private volatile boolean mayDisplace;
@@ -26,7 +26,7 @@ public final class ControlService implements AutoCloseable {
     private @Nullable ControlSocket socket;
 
     /** @param handler as for {@link ControlSocket#open} */
-    public ControlService(Parts parts, Function<ControlCommand, Answer> handler) {
+    public ControlService(Parts parts, Function<ControlRequest, Answer> handler) {
         this.handler = handler;
         part = parts.add("control-socket", "The control socket", this::keepOpen);
     }

@@ -34,7 +34,7 @@ public final class ControlSocket implements AutoCloseable {
     private final Object fileKey;
     private final ControlConnections connections;
 
-    private ControlSocket(Path path, ServerSocketChannel listener, Function<ControlCommand, Answer> handler)
+    private ControlSocket(Path path, ServerSocketChannel listener, Function<ControlRequest, Answer> handler)
             throws IOException {
         this.path = path;
         try {
@@ -52,7 +52,7 @@ public final class ControlSocket implements AutoCloseable {
      * @param isTakeOver the path is taken even from a server that still answers there
      * @param handler runs on the socket's thread, for one command at a time, and may wait
      */
-    public static ControlSocket open(Path path, boolean isTakeOver, Function<ControlCommand, Answer> handler) {
+    public static ControlSocket open(Path path, boolean isTakeOver, Function<ControlRequest, Answer> handler) {
         try {
             refuseToReplace(path, isTakeOver);
             return new ControlSocket(path, bind(path), handler);

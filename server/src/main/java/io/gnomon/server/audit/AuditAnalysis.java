@@ -27,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 public final class AuditAnalysis {
     private final Question question;
     private final Stretches stretches;
+    private final RequestFindings requests = new RequestFindings();
     private final Extremes extremes = new Extremes();
     private final Map<LocalDate, Extremes> days = new TreeMap<>();
 
@@ -61,7 +62,8 @@ public final class AuditAnalysis {
      */
     public static AuditReport of(Path folder, Question question, Consumer<String> progress) {
         AuditAnalysis analysis = new AuditAnalysis(question);
-        AuditReader reader = new AuditReader(analysis::add, new Progress("Reading the files", progress));
+        AuditReader reader =
+                new AuditReader(analysis::add, analysis::addRequests, new Progress("Reading the files", progress));
         reader.read(folder);
         Findings findings = new Findings(question.limitSeconds());
         Dating dating = new Dating(findings::add);
@@ -90,11 +92,21 @@ public final class AuditAnalysis {
         }
     }
 
+    private void addRequests(RequestsRow row) {
+        if (question.covers(row.time())) {
+            requests.add(row);
+        }
+    }
+
     private AuditReport report(AuditReader reader, Findings findings) {
         Gaps.Span span = findings.gaps.finish(question.from(), question.to());
         List<String> notes = new ArrayList<>(reader.notes());
         if (stretches.repeatedRows() > 0) {
             notes.add(stretches.repeatedRows() + " rows were there more than once, and are counted once.");
+        }
+        if (requests.hasLeftOutBlocks()) {
+            notes.add("Only the latest " + RequestFindings.MOST_BLOCKS
+                    + " changes of blocks are listed. Use --to for earlier ones.");
         }
         if (span.overlapSeconds() > 0) {
             notes.add(
@@ -123,6 +135,8 @@ public final class AuditAnalysis {
                                 requireNonNull(day.getValue().bound.get()),
                                 day.getValue().offset.get()))
                         .toList(),
+                requests.counts(),
+                requests.blocks(),
                 notes);
     }
 }

@@ -6,6 +6,7 @@ import io.gnomon.server.settings.UserError;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.util.List;
@@ -22,6 +23,7 @@ final class AuditFolder {
     private final Path path;
     private final DailyFiles clock;
     private final DailyFiles samples;
+    private final DailyFiles requests;
     private AuditSettings settings;
     private @Nullable LocalDate day;
     private @Nullable ClockRow latest;
@@ -33,6 +35,7 @@ final class AuditFolder {
         this.settings = settings;
         clock = new DailyFiles(path, "clock", ClockRow.HEADER);
         samples = new DailyFiles(path, "samples", SampleRow.HEADER);
+        requests = new DailyFiles(path, "requests", RequestsRow.HEADER);
     }
 
     void reconfigure(AuditSettings newSettings) {
@@ -53,9 +56,16 @@ final class AuditFolder {
     }
 
     void add(SampleRow row) {
+        samples.add(dayFor(row.time()), row.toLine(), false);
+    }
+
+    void add(RequestsRow row) {
+        requests.add(dayFor(row.time()), row.toLine(), row.event() != RequestsRow.Event.COUNTS);
+    }
+
+    private LocalDate dayFor(Instant time) {
         boolean isTimeKnown = latest != null && latest.state().isFitToUse();
-        LocalDate dated = isTimeKnown || day == null ? LocalDate.ofInstant(row.time(), ZoneOffset.UTC) : day;
-        samples.add(dated, row.toLine(), false);
+        return isTimeKnown || day == null ? LocalDate.ofInstant(time, ZoneOffset.UTC) : day;
     }
 
     /** @throws UserError if rows are left waiting */
@@ -65,6 +75,7 @@ final class AuditFolder {
         try {
             clock.flush();
             samples.flush();
+            requests.flush();
         } catch (IOException e) {
             throw new UserError(
                     "The audit log cannot be written to %s: %s. Free some space there, or check audit.dir. Time is still served, and the latest rows wait in memory."
@@ -98,6 +109,7 @@ final class AuditFolder {
         try {
             prune(clock, oldestKept, isDateTrusted);
             prune(samples, oldestKept, isDateTrusted);
+            prune(requests, oldestKept, isDateTrusted);
         } catch (IOException e) {
             LOG.warn("Old audit files in {} cannot be deleted: {}. Delete them yourself", path, FileErrors.reason(e));
         }

@@ -7,14 +7,18 @@ import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
 import io.gnomon.core.status.SourceDetail.RecentSample;
+import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.sync.ClockEvent;
 import io.gnomon.server.audit.ClockRow.Event;
+import io.gnomon.server.block.Blocks;
 import io.gnomon.server.clock.ClockObserver;
 import io.gnomon.server.parts.Parts;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
@@ -33,6 +37,8 @@ public final class AuditLog implements ClockObserver {
     private AuditSettings settings = AuditSettings.OFF;
     private @Nullable AuditWriter writer;
     private String run = "";
+    private volatile Supplier<List<Long>> requestTotals = List::of;
+    private @Nullable RequestsRecorder requests;
     private long startNanos;
 
     /** Null while the log is off. */
@@ -52,6 +58,26 @@ public final class AuditLog implements ClockObserver {
         this.controlThread = controlThread;
     }
 
+    /** Call before {@link #configure}, on any thread. */
+    public void countRequestsBy(Supplier<TrafficTotals> totals) {
+        requestTotals = () -> RequestsRow.countsOf(totals.get());
+    }
+
+    public void blockChanged(Blocks.Change change) {
+        Instant until = change.until();
+        if (previous != null && requests != null) {
+            RequestsRow.Event event = until != null
+                    ? RequestsRow.Event.BLOCK
+                    : change.hasExpired() ? RequestsRow.Event.BLOCK_EXPIRED : RequestsRow.Event.UNBLOCK;
+            RequestsRow row = requests.row(
+                    Instant.EPOCH.plusNanos(reading.get().timeNanos()),
+                    event,
+                    change.network().toString(),
+                    until == null ? "" : Csv.time(until));
+            submit(folder -> folder.add(row));
+        }
+    }
+
     /** A new folder begins a new run. */
     public void configure(AuditSettings next) {
         Path dir = next.dir();
@@ -66,6 +92,7 @@ public final class AuditLog implements ClockObserver {
                 run = "run-"
                         + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong(), 12);
                 startNanos = elapsedNanos.getAsLong();
+                requests = new RequestsRecorder(run, requestTotals);
                 record(Event.START, status.get());
             }
         }
@@ -156,6 +183,9 @@ public final class AuditLog implements ClockObserver {
                 detail);
         previous = row;
         submit(folder -> folder.add(row));
+        Optional.ofNullable(requests)
+                .flatMap(recorder -> recorder.after(row))
+                .ifPresent(counts -> submit(folder -> folder.add(counts)));
     }
 
     private void submit(Consumer<AuditFolder> task) {

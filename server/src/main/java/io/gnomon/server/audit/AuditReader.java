@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 
-/** Streams the clock's rows out of a folder. Files are known by their header, so they may have been renamed or joined. */
+/** Streams the rows of the clock and of the requests out of a folder. Files are known by their header, so they may have been renamed or joined. */
 final class AuditReader {
     private static final Pattern TABLE_NAME = Pattern.compile("(?i)[^.~].*\\.(csv|tsv|txt)(\\.gz)?");
     private static final Pattern BLANK = Pattern.compile("[\\s,;|\"\\x1a]*");
@@ -43,6 +43,7 @@ final class AuditReader {
             "format");
 
     private final Consumer<ClockRow> rows;
+    private final Consumer<RequestsRow> requests;
     private final Progress progress;
     private final List<String> notes = new ArrayList<>();
     private int files;
@@ -51,9 +52,14 @@ final class AuditReader {
         boolean isOfSamples() {
             return columns.containsKey("delay_s");
         }
+
+        boolean isOfRequests() {
+            return columns.containsKey("kernel_drops");
+        }
     }
 
-    AuditReader(Consumer<ClockRow> rows, Progress progress) {
+    AuditReader(Consumer<ClockRow> rows, Consumer<RequestsRow> requests, Progress progress) {
+        this.requests = requests;
         this.progress = progress;
         this.rows = rows;
     }
@@ -135,6 +141,7 @@ final class AuditReader {
         String firstDamage = null;
         long damaged = 0;
         long good = 0;
+        boolean hasClock = false;
         for (String line = lines.readLine(); line != null; line = lines.readLine()) {
             Header found = headerOf(line, file);
             if (found != null) {
@@ -145,7 +152,12 @@ final class AuditReader {
                 }
             } else if (!header.isOfSamples() && !BLANK.matcher(line).matches()) {
                 try {
-                    rows.accept(rowOf(line, header));
+                    if (header.isOfRequests()) {
+                        requests.accept(RequestsRow.of(cellsOf(line, header)));
+                    } else {
+                        rows.accept(ClockRow.of(cellsOf(line, header)));
+                        hasClock = true;
+                    }
                     good++;
                 } catch (IllegalArgumentException e) {
                     firstDamage = damaged++ > 0 ? firstDamage : "line " + lines.getLineNumber() + ": " + e.getMessage();
@@ -161,10 +173,10 @@ final class AuditReader {
             notes.add("%s: skipped %s%s."
                     .formatted(file.getFileName(), damaged == 1 ? "" : damaged + " lines; the first is ", firstDamage));
         }
-        files += good > 0 ? 1 : 0;
+        files += hasClock ? 1 : 0;
     }
 
-    private static ClockRow rowOf(String line, Header header) {
+    private static Cells cellsOf(String line, Header header) {
         Cells cells = new Cells(header.columns(), Csv.split(line, header.separator()));
         List<String> values = cells.values();
         if (values.size() > header.width()
@@ -178,11 +190,11 @@ final class AuditReader {
                     "it is in format %d, and this gnomon reads format %d; a newer release may read it"
                             .formatted(format, Csv.FORMAT));
         }
-        return ClockRow.of(cells);
+        return cells;
     }
 
     private static @Nullable Header headerOf(String line, Path file) {
-        if (line.startsWith("20") || !line.toLowerCase(Locale.ROOT).contains("offset")) {
+        if (line.startsWith("20") || !line.toLowerCase(Locale.ROOT).contains("utc")) {
             return null;
         }
         for (char separator : SEPARATORS) {
@@ -191,12 +203,13 @@ final class AuditReader {
             for (int index = 0; index < names.size(); index++) {
                 columns.putIfAbsent(names.get(index).toLowerCase(Locale.ROOT).replaceAll("[ -]", "_"), index);
             }
-            if (columns.containsKey("time_utc") && columns.containsKey("offset_s")) {
+            if (columns.containsKey("time_utc")
+                    && (columns.containsKey("offset_s") || columns.containsKey("kernel_drops"))) {
                 Header header = new Header(separator, columns, names.size());
                 List<String> missing = NEEDED_COLUMNS.stream()
                         .filter(name -> !columns.containsKey(name))
                         .toList();
-                if (!header.isOfSamples() && !missing.isEmpty()) {
+                if (!header.isOfSamples() && !header.isOfRequests() && !missing.isEmpty()) {
                     throw new UserError("%s: lacks the column %s. Use the file as gnomon wrote it."
                             .formatted(file, String.join(", ", missing)));
                 }

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param largestHostError the bound plus the host clock's offset: how far that clock could have been from UTC
  * @param limitSeconds the bound that was asked about; NaN for none
  * @param unchecked when the state was starting, unsynchronised or local
+ * @param requests how many were answered, and dropped for each cause; empty if there is no record of any
  * @param notes what could not be read
  */
 @Internal
@@ -37,6 +38,8 @@ public record AuditReport(
         Collection<Step> steps,
         Collection<SourceChange> sourceChanges,
         List<Day> days,
+        Map<String, Long> requests,
+        List<Block> blocks,
         List<String> notes) {
 
     static final String NO_RECORD = "no_record";
@@ -56,6 +59,17 @@ public record AuditReport(
 
     /** @param previous null for a run's first source */
     public record SourceChange(String time, @Nullable String previous, String source) implements Serializable {}
+
+    /**
+     * @param event {@code block}, {@code unblock} or {@code block_expired}
+     * @param until null but for a block
+     */
+    @Internal
+    public record Block(
+            String time,
+            String event,
+            String network,
+            @Nullable String until) {}
 
     /** The checked time of one UTC day. */
     public record Day(

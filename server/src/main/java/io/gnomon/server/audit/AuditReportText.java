@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +47,19 @@ public final class AuditReportText {
                         change.previous() == null
                                 ? change.source() + ", the first of its run"
                                 : change.source() + ", in place of " + change.previous())));
+        if (!report.requests().isEmpty()) {
+            parts.add(requests(report.requests()));
+        }
+        if (!report.blocks().isEmpty()) {
+            parts.add(section(
+                    "Changes of blocks",
+                    "<<<",
+                    report.blocks(),
+                    block -> List.of(
+                            time(block.time()),
+                            block.network(),
+                            block.until() == null ? words(block.event()) : "blocked until " + time(block.until()))));
+        }
         if (report.days().size() > 1) {
             parts.add(days(report));
         }
@@ -106,6 +120,16 @@ public final class AuditReportText {
         report.secondsByState()
                 .forEach((state, seconds) ->
                         table.row(words(state), duration(seconds), Figures.percent(seconds, total, 3)));
+        return table;
+    }
+
+    private static Table requests(Map<String, Long> counts) {
+        double total = counts.values().stream().mapToDouble(Long::doubleValue).sum();
+        Table table = new Table("<>>").row("REQUESTS", "COUNT", "SHARE");
+        counts.forEach((kind, count) -> table.row(
+                (kind.equals("answered") ? "" : "dropped: ") + words(kind),
+                Figures.count(count),
+                Figures.percent(count.doubleValue(), total, 3)));
         return table;
     }
 

@@ -9,6 +9,7 @@ import io.gnomon.core.nts.CookieKeys;
 import io.gnomon.core.nts.FleetSecrets;
 import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.status.NtsStatus;
+import io.gnomon.core.wire.IpAddress;
 import io.gnomon.server.files.FileErrors;
 import io.gnomon.server.files.FileWatch;
 import io.gnomon.server.keys.FleetCookieKeys;
@@ -37,6 +38,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -69,6 +71,7 @@ public final class Credentials implements AutoCloseable {
     private final Map<Object, FileWatch> watches = new HashMap<>();
 
     private volatile AuthSettings settings;
+    private volatile Predicate<IpAddress> admits = _ -> true;
     private volatile @Nullable List<InetSocketAddress> ntpAddresses;
 
     // Each is written by one part.
@@ -112,6 +115,12 @@ public final class Credentials implements AutoCloseable {
     public void listen(List<InetSocketAddress> ntpAddresses, boolean isTakeOver) {
         this.ntpAddresses = ntpAddresses;
         keServer.runNow();
+    }
+
+    /** NTS-KE also turns away the clients that fail this test. */
+    @Internal
+    public void admitBy(Predicate<IpAddress> test) {
+        admits = test;
     }
 
     /** Called once for each worker, which then takes one authenticator for each slot. */
@@ -220,7 +229,9 @@ public final class Credentials implements AutoCloseable {
             FileWatch kept = former.remove(file);
             watches.put(
                     file,
-                    kept != null ? kept : new FileWatch(parts, setting, subject, file.paths(), () -> read.accept(file)));
+                    kept != null
+                            ? kept
+                            : new FileWatch(parts, setting, subject, file.paths(), () -> read.accept(file)));
         }
     }
 
@@ -314,6 +325,7 @@ public final class Credentials implements AutoCloseable {
         KeService service = keService;
         if (service == null) {
             service = new KeService(wanted, identity, addresses, this::cookieKeys);
+            service.admitBy(client -> admits.test(client));
             keService = service;
         }
         service.reconfigure(wanted, addresses);
@@ -325,8 +337,8 @@ public final class Credentials implements AutoCloseable {
             throw e;
         }
         if (now.isAfter(identity.expiry())) {
-            throw new UserError(
-                    "The NTS certificate expired at " + identity.expiry() + ", so new clients will refuse it. Renew it.");
+            throw new UserError("The NTS certificate expired at " + identity.expiry()
+                    + ", so new clients will refuse it. Renew it.");
         }
     }
 

@@ -34,7 +34,11 @@ public record CheckedSettings(Value root, Settings settings, List<String> warnin
         Settings settings = Settings.read(root);
         settings.auth().markComplete();
         new SourceReview(root, warnings)
-                .review(settings, Parts.tryToRead(() -> DroppedInSources.read(settings.upstreams()).entries()).orElse(List.of()));
+                .review(
+                        settings,
+                        Parts.tryToRead(() -> DroppedInSources.read(settings.upstreams())
+                                        .entries())
+                                .orElse(List.of()));
         new ServingReview(root, warnings).review(settings);
         UnusedSettings.review(root, warnings);
         return new CheckedSettings(root, settings, warnings.list());

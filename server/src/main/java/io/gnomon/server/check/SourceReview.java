@@ -64,8 +64,9 @@ final class SourceReview {
         if (entries.isEmpty() && votes == 0 && !hasFallback) {
             warn(
                     root.get("sources"),
-                    "there is no source, so clients are told that the time is unknown" + later
-                            + ". Add one, such as { server = \"ntp.example.org\" }.");
+                    "there is no source" + later
+                            + ". Clients are told that the time is unknown, once any holdover has ended."
+                            + " Add one, such as { server = \"ntp.example.org\" }.");
         } else if (!entries.isEmpty() && votes == 0) {
             warn(
                     root.get("sources"),

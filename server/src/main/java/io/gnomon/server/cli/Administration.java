@@ -7,7 +7,7 @@ import io.gnomon.server.Daemon;
 import io.gnomon.server.LogCapture;
 import io.gnomon.server.Settings;
 import io.gnomon.server.admin.Answer;
-import io.gnomon.server.admin.ControlCommand;
+import io.gnomon.server.admin.ControlRequest;
 import io.gnomon.server.admin.ControlService;
 import io.gnomon.server.admin.ControlSocket;
 import io.gnomon.server.admin.SettingsChanges;
@@ -63,8 +63,9 @@ final class Administration implements AutoCloseable {
         }
     }
 
-    Answer run(ControlCommand command) {
-        return switch (command) {
+    Answer run(ControlRequest request) {
+        return switch (request.command()) {
+            case BLOCK, UNBLOCK, BLOCKS -> BlockAnswers.to(request, daemon.blocks());
             case RELOAD -> reload();
             case STEP -> step();
             case RETRY -> retry();
@@ -85,13 +86,16 @@ final class Administration implements AutoCloseable {
             inForce = checked.root();
             changes.forEach(change -> LOG.info("Setting {}", change));
             LOG.info("Reloaded the settings");
+            daemon.noteReload(null);
             return new Answer(log.errors().isEmpty(), describe(changes, log));
         } catch (UserError e) {
             LOG.error("Keeping the old settings: {}", e.getMessage());
+            daemon.noteReload("The last reload failed, and the old settings are in force: " + e.getMessage());
             return Answer.failed("Not reloaded, and the old settings stay in force: " + e.getMessage() + "\n");
         } catch (RuntimeException | OutOfMemoryError e) {
             // The latter is Java's word for a host that gives no more threads.
             LOG.error("The reload broke off. Check the limits on tasks and open files, and reload again", e);
+            daemon.noteReload("The last reload broke off. See the log, and reload again.");
             return Answer.failed("Reloaded only in part (" + e + "). Check the limits on tasks and open files.\n");
         }
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.gnomon.server.admin.Answer;
 import io.gnomon.server.admin.ControlClient;
 import io.gnomon.server.admin.ControlCommand;
+import io.gnomon.server.admin.ControlRequest;
 import io.gnomon.server.settings.UserError;
 import io.gnomon.server.settings.Value;
 import io.gnomon.server.text.Table;
@@ -13,7 +14,6 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -41,11 +41,12 @@ final class ControlOptions {
     CommandSpec spec;
 
     /** Prints the server's answer, and returns the exit status. */
-    int run(ControlCommand command) throws InterruptedException {
+    int run(ControlCommand command, String... arguments) throws InterruptedException {
         CommandLine terminal = requireNonNull(spec).commandLine();
         Answer answer;
         try {
-            answer = ControlClient.ask(socket != null ? socket : findSocket(command), command, PATIENCE);
+            answer = ControlClient.ask(
+                    socket != null ? socket : findSocket(command), ControlRequest.of(command, arguments), PATIENCE);
         } catch (IOException e) {
             throw new UserError(String.valueOf(e.getMessage()), e);
         }
@@ -73,7 +74,7 @@ final class ControlOptions {
                 .or(() -> Optional.ofNullable(configured))
                 .orElseThrow(() -> new UserError(
                         "control-socket is not set, and gnomon %s needs it. Name the server's file with --config FILE; or add control-socket = \"/run/gnomon/control\" there, and send the server SIGHUP."
-                                .formatted(command.name().toLowerCase(Locale.ROOT))));
+                                .formatted(requireNonNull(spec).name())));
     }
 
     /** A command that changes a server goes only to one that runs with the very file. */

@@ -26,6 +26,8 @@ import picocli.CommandLine.Command;
             ReloadCommand.class,
             StepCommand.class,
             RetryCommand.class,
+            BlockCommand.class,
+            UnblockCommand.class,
             ReportCommand.class,
             GnssCommand.class,
             ImportCommand.class,

@@ -2,6 +2,7 @@ package io.gnomon.server.cli;
 
 import io.gnomon.server.admin.Answer;
 import io.gnomon.server.admin.ControlCommand;
+import io.gnomon.server.admin.ControlRequest;
 import java.time.Duration;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -16,7 +17,7 @@ final class Requests {
     private final BlockingQueue<Request> queue = new LinkedBlockingQueue<>();
 
     /** The one entry of every SIGHUP, so that those that come before a reload begins make one reload. */
-    private final Run hangUp = new Run(ControlCommand.RELOAD, new CompletableFuture<>());
+    private final Run hangUp = new Run(ControlRequest.of(ControlCommand.RELOAD), new CompletableFuture<>());
 
     private final CompletableFuture<Stop> stop = new CompletableFuture<>();
 
@@ -28,7 +29,7 @@ final class Requests {
 
     record Stop() implements Request {}
 
-    record Run(ControlCommand command, CompletableFuture<Answer> answer) implements Request {}
+    record Run(ControlRequest command, CompletableFuture<Answer> answer) implements Request {}
 
     /** From now on, SIGTERM and SIGINT ask for a stop, and SIGHUP for a reload. */
     void listenToSignals() {
@@ -57,7 +58,7 @@ final class Requests {
     }
 
     /** Waits for the main thread's answer. */
-    Answer submit(ControlCommand command) {
+    Answer submit(ControlRequest command) {
         Run request = new Run(command, new CompletableFuture<>());
         queue.add(request);
         return request.answer().join();

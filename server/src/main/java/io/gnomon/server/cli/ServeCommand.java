@@ -7,6 +7,7 @@ import io.gnomon.server.Settings;
 import io.gnomon.server.Version;
 import io.gnomon.server.admin.Answer;
 import io.gnomon.server.admin.ControlCommand;
+import io.gnomon.server.admin.ControlRequest;
 import io.gnomon.server.check.CheckedSettings;
 import io.gnomon.server.inspect.InspectionSocket;
 import io.gnomon.server.listen.ListenSettings;
@@ -113,7 +114,10 @@ final class ServeCommand implements Callable<Integer> {
             supervisor.serving();
             LOG.info("gnomon {} is serving: {}", Version.current(), summary(daemon.settings()));
             if (layers.isEmpty()) {
-                parts.add("log", "Standard output", () -> Terminal.out().append(TRIAL_ADVICE).flush())
+                parts.add(
+                                "log",
+                                "Standard output",
+                                () -> Terminal.out().append(TRIAL_ADVICE).flush())
                         .wake();
             }
             return supervise(daemon, administration, requests, supervisor);
@@ -133,7 +137,7 @@ final class ServeCommand implements Callable<Integer> {
             throws InterruptedException {
         TrafficWarnings warnings = new TrafficWarnings();
         daemon.onChange(requests::report);
-        Duration interval = supervisor.interval(REVIEW_INTERVAL);
+        Duration interval;
         long reviewedDatagrams = 0;
         long reviewedNanos = System.nanoTime();
         do {
@@ -147,6 +151,7 @@ final class ServeCommand implements Callable<Integer> {
                 supervisor.alive();
             }
             daemon.parts().logHoldUps();
+            interval = daemon.blocks().review(supervisor.interval(REVIEW_INTERVAL));
             if (System.nanoTime() - reviewedNanos >= REVIEW_INTERVAL.toNanos()
                     && daemon.datagrams() != reviewedDatagrams) {
                 reviewedNanos = System.nanoTime();
@@ -179,8 +184,8 @@ final class ServeCommand implements Callable<Integer> {
     /** Returns whether to go on. */
     private static boolean obey(
             Requests.@Nullable Request request, Administration administration, Supervisor supervisor) {
-        if (request instanceof Requests.Run(ControlCommand command, CompletableFuture<Answer> answer)) {
-            if (command == ControlCommand.RELOAD) {
+        if (request instanceof Requests.Run(ControlRequest command, CompletableFuture<Answer> answer)) {
+            if (command.command() == ControlCommand.RELOAD) {
                 supervisor.whileReloading(() -> answer.complete(administration.run(command)));
             } else {
                 answer.complete(administration.run(command));

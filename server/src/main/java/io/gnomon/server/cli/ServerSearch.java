@@ -65,6 +65,10 @@ final class ServerSearch {
         T ask(StatusClient client) throws NoAnswerException, InterruptedException;
     }
 
+    boolean isNamedByFlag() {
+        return httpListen != null || pid != null || server.file != null;
+    }
+
     /** @param address the command's argument, which wins over the settings */
     <T> T ask(@Nullable String address, Question<T> question) throws NoAnswerException, InterruptedException {
         String given = address != null ? address : httpListen;

@@ -3,6 +3,7 @@ package io.gnomon.server.inspect;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.gnomon.core.Internal;
+import io.gnomon.metrics.report.ClientReport;
 import io.gnomon.metrics.report.ClientsReport;
 import io.gnomon.metrics.report.Json;
 import io.gnomon.metrics.report.SourceDetailReport;
@@ -140,16 +141,18 @@ public final class InspectionSocket implements AutoCloseable {
         boolean showsClients = isOperator
                 || monitor.privacy().showBeyondLoopback()
                 || (http != null && http.getAddress().isLoopbackAddress());
+        String withheld = showsClients ? null : "only root and the server's own user may see them; use sudo";
         return switch (query.path()) {
             case "/status" -> Json.GSON.toJson(server.report());
             case "/source" ->
                 Json.GSON.toJson(SourceDetailReport.of(
                         server.status(),
                         query.parameters().getOrDefault("name", List.of("")).getFirst()));
-            case "/clients" ->
-                Json.GSON.toJson(ClientsReport.of(
-                        server.status(),
-                        showsClients ? null : "only root and the server's own user may see them; use sudo"));
+            case "/clients" -> Json.GSON.toJson(ClientsReport.of(server.status(), withheld));
+            case "/client" ->
+                ClientReport.of(server.status(), query.parameters(), withheld)
+                        .map(Json.GSON::toJson)
+                        .orElse(ClientReport.USAGE);
             default -> "it has no such report. Use the gnomon command of the server's own version.";
         };
     }

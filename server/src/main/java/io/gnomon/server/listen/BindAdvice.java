@@ -16,13 +16,19 @@ public final class BindAdvice {
     }
 
     static UserError explain(String setting, String place, int port, Throwable failure) {
-        return new UserError(setting + ": cannot listen on " + place + ": " + advice(port, failure), failure);
+        // The other ports are waited for, and in a take-over they are in use as a matter of course.
+        String note = !isInUse(failure)
+                ? ""
+                : setting.equals("listen")
+                        ? " To replace a running gnomon, use serve --take-over."
+                        : " In a take-over, it comes free when the old gnomon stops.";
+        return new UserError(setting + ": cannot listen on " + place + ": " + advice(port, failure) + note, failure);
     }
 
     static String advice(int port, Throwable failure) {
-        if (is(failure, Errno.EADDRINUSE, "already in use")) {
+        if (isInUse(failure)) {
             return "the port is in use. Stop the server that has it (sudo ss -tulpn 'sport = :" + port
-                    + "' names it), or choose another port. To replace a running gnomon, use serve --take-over.";
+                    + "' names it), or choose another port.";
         }
         if (is(failure, Errno.EACCES, "Permission denied")) {
             return "permission denied. A port below 1024 needs root or CAP_NET_BIND_SERVICE, or sysctl net.ipv4.ip_unprivileged_port_start="
@@ -32,6 +38,10 @@ public final class BindAdvice {
             return "this host has no such address. Use one that ip address shows, or 0.0.0.0 or [::] for all.";
         }
         return String.valueOf(failure.getMessage());
+    }
+
+    private static boolean isInUse(Throwable failure) {
+        return is(failure, Errno.EADDRINUSE, "already in use");
     }
 
     @Internal

@@ -17,4 +17,9 @@ record KeLimits(
         Duration timeout,
         Predicate<IpAddress> isAllowed,
         Predicate<IpAddress> isRateLimited,
-        TokenBuckets.Rate handshakeRate) {}
+        TokenBuckets.Rate handshakeRate) {
+
+    KeLimits onlyFor(Predicate<IpAddress> clients) {
+        return new KeLimits(maxConnections, timeout, isAllowed.and(clients), isRateLimited, handshakeRate);
+    }
+}

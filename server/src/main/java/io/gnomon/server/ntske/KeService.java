@@ -8,6 +8,7 @@ import io.gnomon.core.nts.KeGrant;
 import io.gnomon.core.nts.KeMessage;
 import io.gnomon.core.nts.SessionKeys;
 import io.gnomon.core.status.NtsStatus;
+import io.gnomon.core.wire.IpAddress;
 import io.gnomon.server.listen.BindAdvice;
 import io.gnomon.server.settings.HostPort;
 import io.gnomon.server.settings.UserError;
@@ -24,6 +25,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,6 +42,7 @@ public final class KeService implements AutoCloseable {
     private volatile KeSettings settings;
     private volatile List<InetSocketAddress> ntpAddresses;
     private volatile TlsServer tls;
+    private volatile Predicate<IpAddress> admits = _ -> true;
 
     public KeService(
             KeSettings settings,
@@ -51,7 +54,17 @@ public final class KeService implements AutoCloseable {
         tls = TlsServer.of(identity, KeMessage.ALPN_PROTOCOL, LOG::warn);
         SecureRandom secure = new SecureRandom();
         cookies = ThreadLocal.withInitial(() -> new CookieCipher(cookieKeys, new Keystream(secure)));
-        server = new KeServer(settings.threads(), () -> tls, this::grant, () -> this.settings.limits());
+        server = new KeServer(
+                settings.threads(),
+                () -> tls,
+                this::grant,
+                () -> this.settings.limits().onlyFor(admits));
+    }
+
+    /** Clients must pass this test, besides the access lists. */
+    @Internal
+    public void admitBy(Predicate<IpAddress> test) {
+        admits = test;
     }
 
     private KeGrant grant(SessionKeys keys, InetAddress local) {
