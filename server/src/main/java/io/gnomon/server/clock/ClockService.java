@@ -130,6 +130,12 @@ public final class ClockService implements AutoCloseable {
         observers.add(observer);
     }
 
+    /** Brings the status up to date now. A tick before the sources were added has left it saying that there are none. */
+    @Internal
+    public void refresh() {
+        tickOrReport();
+    }
+
     /** Makes the step that the sources want, whatever the limits: of the served clock, and of the host's if it is steered. */
     @Internal
     public StepResult step() {

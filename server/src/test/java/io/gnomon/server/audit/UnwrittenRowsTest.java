@@ -1,5 +1,6 @@
 package io.gnomon.server.audit;
 
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.gnomon.server.audit.AuditAnalysis.Question;
@@ -23,7 +24,7 @@ class UnwrittenRowsTest {
         Path aside = Files.move(folder, scratch.resolve("aside"));
         Files.createFile(folder);
         for (int written = 0; written < rows; written += 1000) {
-            recording.pass(1000).flush();
+            assertThatThrownBy(recording.pass(1000)::flush).hasMessageContaining("cannot be written");
         }
         Files.delete(folder);
         Files.move(aside, folder);

@@ -47,7 +47,8 @@ class GreedySourceTest {
         client = new KeClient(
                 () -> new Trust(List.of(authority.root()), false),
                 () -> new CertificateTime(Instant.now(), ClockTolerance.NONE, Instant.EPOCH),
-                Duration.ofMinutes(10));
+                Duration.ofMinutes(10),
+                _ -> {});
         try (SSLServerSocket listener = (SSLServerSocket)
                 tls(authority.issue()).getServerSocketFactory().createServerSocket()) {
             listener.setReceiveBufferSize(4096);
