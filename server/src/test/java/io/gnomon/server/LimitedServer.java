@@ -1,5 +1,6 @@
 package io.gnomon.server;
 
+import java.time.Duration;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -51,8 +52,11 @@ final class LimitedServer implements AutoCloseable {
     }
 
     void assertServes() throws IOException {
-        assertThat(process.process().isAlive()).as(process.output()).isTrue();
-        Probe.awaitReply(PORT, reply -> reply.packet().stratum() == 9);
+        await().atMost(Child.PATIENCE)
+                .pollDelay(Duration.ZERO)
+                .until(() -> !process.process().isAlive()
+                        || Probe.ask(PORT).filter(reply -> reply.packet().stratum() == 9).isPresent());
+        assertThat(process.process().isAlive()).as("%s", process.output()).isTrue();
     }
 
     SocketChannel connect() throws IOException {

@@ -1,5 +1,6 @@
 package io.gnomon.core.keys;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import io.gnomon.core.keys.KeyLine.Reading;
 import java.security.MessageDigest;
 import java.util.ArrayList;
@@ -7,7 +8,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /**
  * A key file of chrony or ntpd.
@@ -20,9 +20,9 @@ public record KeyFile(List<SymmetricKey> keys, List<String> notes) {
     private static final int MAX_KEYS = 65_536;
 
     public static KeyFile parse(String text, KeyFormat format) throws KeyFileException {
-        List<String> texts = text.lines().toList();
-        List<KeyLine> lines = IntStream.range(0, texts.size())
-                .mapToObj(i -> new KeyLine(i + 1, texts.get(i)))
+        AtomicInteger number = new AtomicInteger();
+        List<KeyLine> lines = text.lines()
+                .map(line -> new KeyLine(number.incrementAndGet(), line))
                 .filter(line -> !line.isBlankOrComment())
                 .limit(MAX_KEYS + 1)
                 .toList();

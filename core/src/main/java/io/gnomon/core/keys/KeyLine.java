@@ -37,7 +37,7 @@ final class KeyLine {
     KeyLine(int number, String text) {
         this.number = number;
         this.words = words(text);
-        this.wordsBeforeComment = words(text.contains("#") ? text.substring(0, text.indexOf('#')) : text);
+        this.wordsBeforeComment = text.contains("#") ? words(text.substring(0, text.indexOf('#'))) : words;
     }
 
     private static List<String> words(String text) {

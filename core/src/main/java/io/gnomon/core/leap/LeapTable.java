@@ -1,5 +1,6 @@
 package io.gnomon.core.leap;
 
+import java.util.Iterator;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 
 import java.nio.charset.StandardCharsets;
@@ -41,7 +42,8 @@ public final class LeapTable {
         Long expiryNanos = null;
         String hash = null;
         int number = 0;
-        for (String line : text.lines().toList()) {
+        for (Iterator<String> lines = text.lines().iterator(); lines.hasNext(); ) {
+            String line = lines.next();
             number++;
             Matcher stamp = STAMP.matcher(line);
             Matcher words = HASH.matcher(line);

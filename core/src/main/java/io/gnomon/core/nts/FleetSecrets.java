@@ -1,5 +1,7 @@
 package io.gnomon.core.nts;
 
+import java.util.regex.Pattern;
+import java.util.Iterator;
 import io.gnomon.core.crypto.AesSiv;
 import io.gnomon.core.keys.KeyFileException;
 import java.nio.ByteBuffer;
@@ -19,6 +21,7 @@ import javax.crypto.spec.HKDFParameterSpec;
  */
 public final class FleetSecrets {
     private static final int MAX_SECRETS = 4;
+    private static final Pattern PADDING = Pattern.compile("^\\h+|(?<!\\h)\\h++$");
     private static final int MIN_SECRET_LENGTH = 32;
     private static final String REMEDY = "make one with \"openssl rand -hex 32\"";
 
@@ -31,9 +34,9 @@ public final class FleetSecrets {
     /** One secret a line. Blank lines, and lines that start with {@code #}, are skipped. */
     public static FleetSecrets parse(String text) throws KeyFileException {
         List<byte[]> secrets = new ArrayList<>();
-        List<String> lines = text.lines().toList();
-        for (int i = 0; i < lines.size(); i++) {
-            String line = lines.get(i).replaceAll("^\\h+|(?<!\\h)\\h++$", "");
+        Iterator<String> lines = text.lines().iterator();
+        for (int i = 0; lines.hasNext(); i++) {
+            String line = PADDING.matcher(lines.next()).replaceAll("");
             if (line.isEmpty() || line.startsWith("#")) {
                 continue;
             }

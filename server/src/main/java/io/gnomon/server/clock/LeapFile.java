@@ -83,8 +83,9 @@ final class LeapFile {
     }
 
     private boolean isNew(String content) {
-        boolean differs = !content.equals(seen);
-        seen = content;
+        String fingerprint = TextFile.fingerprint(content);
+        boolean differs = !fingerprint.equals(seen);
+        seen = fingerprint;
         return differs;
     }
 

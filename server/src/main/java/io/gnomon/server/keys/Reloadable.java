@@ -1,5 +1,6 @@
 package io.gnomon.server.keys;
 
+import io.gnomon.server.settings.TextFile;
 import io.gnomon.core.Internal;
 import io.gnomon.server.settings.Value;
 import java.nio.file.Files;
@@ -40,7 +41,7 @@ public final class Reloadable<T> implements Supplier<T> {
 
     private volatile T value;
 
-    /** The texts that were last acted on, or the one reason why they could not be read. */
+    /** Fingerprints of the texts that were last acted on, or of the one reason why they could not be read. */
     private List<String> lastSeen;
 
     /**
@@ -55,8 +56,9 @@ public final class Reloadable<T> implements Supplier<T> {
         files = settings.stream().map(SecretFiles::path).toList();
         canReread = files.stream().allMatch(Files::isRegularFile);
         try {
-            lastSeen = read(files);
-            value = parser.parse(lastSeen, warnings);
+            List<String> texts = read(files);
+            lastSeen = fingerprints(texts);
+            value = parser.parse(texts, warnings);
         } catch (CredentialException e) {
             throw settings.get(Math.max(0, files.indexOf(e.file()))).error(String.valueOf(e.getMessage()));
         }
@@ -105,7 +107,12 @@ public final class Reloadable<T> implements Supplier<T> {
         LOG.warn("Keeping {} as before: {}", subject, problem.getMessage());
     }
 
-    private boolean isNew(List<String> seen) {
+    private static List<String> fingerprints(List<String> texts) {
+        return texts.stream().map(TextFile::fingerprint).toList();
+    }
+
+    private boolean isNew(List<String> texts) {
+        List<String> seen = fingerprints(texts);
         boolean isNew = !seen.equals(lastSeen);
         lastSeen = seen;
         return isNew;

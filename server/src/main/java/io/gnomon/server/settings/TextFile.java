@@ -1,5 +1,8 @@
 package io.gnomon.server.settings;
 
+import java.security.NoSuchAlgorithmException;
+import java.security.MessageDigest;
+import java.util.HexFormat;
 import io.gnomon.core.Internal;
 import java.io.IOException;
 import java.io.InputStream;
@@ -55,6 +58,17 @@ public final class TextFile {
                     file + ": has more than the limit of " + MAX_LINES + " lines. Check that it is the right file.");
         }
         return text;
+    }
+
+    /** Tells a text from any other, for whoever watches a file and should not keep megabytes to see a change. */
+    @Internal
+    public static String fingerprint(String text) {
+        try {
+            return HexFormat.of()
+                    .formatHex(MessageDigest.getInstance("SHA-256").digest(text.getBytes(StandardCharsets.UTF_8)));
+        } catch (NoSuchAlgorithmException e) {
+            throw new AssertionError("every Java runtime has SHA-256", e);
+        }
     }
 
     public static String decode(byte[] bytes) {
