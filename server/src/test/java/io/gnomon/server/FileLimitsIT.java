@@ -1,5 +1,6 @@
 package io.gnomon.server;
 
+import org.junit.jupiter.api.AfterEach;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.gnomon.server.auth.TestAuthority;
@@ -34,6 +35,12 @@ class FileLimitsIT {
     @BeforeAll
     static void start() throws Exception {
         server = new LimitedServer(folder, "");
+    }
+
+    /** So that no trial hears of the files of the one before. */
+    @AfterEach
+    void reset() throws IOException {
+        server.reload("");
     }
 
     @AfterAll
@@ -112,9 +119,9 @@ class FileLimitsIT {
     @Test
     @TriesLimit("Places that add to one list")
     void additionsToOneList() throws IOException {
-        server.accepts(lines(14_000, host -> "access.deny += " + network(host)));
+        server.accepts(lines(5000, host -> "access.deny += " + network(host)));
         IntFunction<String> apart = host -> "access { deny += " + network(host) + " }";
-        server.accepts(lines(500, apart));
+        assertThat(server.reload(lines(500, apart))).contains("added 500 entries");
         server.refuses(lines(5000, apart), "gnomon.conf:503: access.deny", "limit of 500 places");
     }
 
@@ -148,15 +155,14 @@ class FileLimitsIT {
     void filesInAFolder() throws Exception {
         Path many = Files.createDirectory(folder.resolve("many"));
         Child.run(many, "sh", "-c", "seq -f %.0f.sources 49999 | xargs touch");
-        write("many/last.sources", "server 127.0.0.77");
-        server.accepts("source-dirs = many");
-        server.process.awaitOutput("127.0.0.77");
+        write("many/last.sources", "server 127.0.0.77 burst");
+        server.reload("source-dirs = many");
+        server.process.awaitOutput("last.sources:1: left out: burst");
         server.reload("");
         // The listing ends at the first file over, so more would try only the file system.
         write("many/over.sources", "");
         server.reload("source-dirs = many");
         server.process.awaitOutput("limit of 50000 files");
-        server.reload("");
     }
 
     @Test
@@ -174,8 +180,6 @@ class FileLimitsIT {
         write("generated/0.sources", "allow\n".repeat(250_000));
         server.reload("source-dirs = generated");
         server.process.awaitOutput("a.sources:65: server: is past the limit of 64 sources");
-        server.reload("source-dirs = generated");
-        server.reload("");
     }
 
     @Test

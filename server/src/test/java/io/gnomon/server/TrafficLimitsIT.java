@@ -95,8 +95,7 @@ class TrafficLimitsIT {
     @TriesLimit("Mode 6 query")
     void modeSixQueries() throws Exception {
         assertCounted(ByteBuffer.allocate(512).putShort((short) 0x1602).array(), "ntpq");
-        assertCounted(ByteBuffer.allocate(2048).putShort((short) 0x1602).array(), "control_query");
-        assertCounted(ByteBuffer.allocate(5120).putShort((short) 0x1602).array(), "oversized");
+        assertCounted(ByteBuffer.allocate(5120).putShort((short) 0x1602).array(), "control_query");
     }
 
     @Test

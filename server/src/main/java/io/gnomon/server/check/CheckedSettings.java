@@ -28,6 +28,7 @@ public record CheckedSettings(Value root, Settings settings, List<String> warnin
         new ServingReview(root, warnings).review(settings);
         UnusedSettings.review(root, warnings);
         new HostReview(root, warnings).reviewFolders();
+        MemoryReview.review(warnings);
         return new CheckedSettings(root, settings, warnings.list());
     }
 

@@ -1,5 +1,9 @@
 package io.gnomon.server.ntske;
 
+import io.gnomon.testkit.Prerequisites;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -37,9 +41,27 @@ import org.junit.jupiter.api.io.TempDir;
 class GreedySourceTest {
     private static final String GRANT = "800100020000" + "80040002000f" + "00050040" + "11".repeat(64) + "80000000";
 
+    private static final Path SEND_BUFFERS = Path.of("/proc/sys/net/ipv4/tcp_wmem");
+    private static String usualSendBuffers;
+
     private KeClient client;
     private SSLSocket source;
     private CompletableFuture<KeClient.Grant> attempt;
+
+    /** The kernel would otherwise take 150,000 answers before any waits in gnomon. This JVM has a network of its own. */
+    @BeforeAll
+    static void shrinkSendBuffers() throws IOException {
+        Prerequisites.isolation();
+        usualSendBuffers = Files.readAllLines(SEND_BUFFERS).getFirst();
+        Files.writeString(SEND_BUFFERS, "4096 16384 16384");
+    }
+
+    @AfterAll
+    static void restoreSendBuffers() throws IOException {
+        if (usualSendBuffers != null) {
+            Files.writeString(SEND_BUFFERS, usualSendBuffers);
+        }
+    }
 
     @BeforeEach
     void connect(@TempDir Path folder) throws Exception {
@@ -70,9 +92,10 @@ class GreedySourceTest {
 
     /** After the handshake, each call sends a key update that asks for one in return (RFC 8446, 4.6.3). */
     @Test
+    @Timeout(value = 240, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
     void oneThatKeepsAskingForKeyUpdatesAndNeverReadsIsCutOff() {
         assertThatThrownBy(() -> {
-                    for (int update = 0; update < 1_000_000; update++) {
+                    for (int update = 0; update < 100_000; update++) {
                         source.startHandshake();
                     }
                 })
