@@ -1,5 +1,6 @@
 package io.gnomon.server.audit;
 
+import java.util.EnumMap;
 import static io.gnomon.core.Units.millisToSeconds;
 import static io.gnomon.core.Units.secondsToMillis;
 import static io.gnomon.core.Units.secondsToNanos;
@@ -24,7 +25,7 @@ final class Findings {
     final Listing<SourceChange> sourceChanges = new Listing<>();
     final Gaps gaps = new Gaps();
 
-    private final double[] secondsByState = new double[ClockState.values().length];
+    private final Map<ClockState, Double> secondsByState = new EnumMap<>(ClockState.class);
     private @Nullable Run run;
 
     /** What has been seen of the current run. */
@@ -61,7 +62,7 @@ final class Findings {
         }
         ClockRow first = period.rows().first();
         Instant runStart = current.first.from();
-        secondsByState[first.state().ordinal()] += period.seconds();
+        secondsByState.merge(first.state(), period.seconds(), Double::sum);
         overLimit.add(period, isUnbroken, runStart);
         unchecked.add(period, isUnbroken, runStart);
         if (period.rows().last().isStep()) {
@@ -87,7 +88,7 @@ final class Findings {
     Map<String, Double> secondsByState() {
         Map<String, Double> seconds = new LinkedHashMap<>();
         for (ClockState state : ClockState.values()) {
-            seconds.put(Json.word(state), toTheMillisecond(secondsByState[state.ordinal()]));
+            seconds.put(Json.word(state), toTheMillisecond(secondsByState.getOrDefault(state, 0.0)));
         }
         seconds.put(AuditReport.NO_RECORD, toTheMillisecond(gaps.seconds()));
         return seconds;

@@ -35,12 +35,12 @@ final class Terminal {
         }
     }
 
-    /** {@link System#console} asks about the other two streams, and a report is often sent to a file. */
+    /** {@link System#console} asks about the other two streams, and a report is often sent to a file. False off Linux. */
     private static boolean isErrATerminal() {
         try {
             return Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString().matches("/dev/(pts/|tty|console).*");
         } catch (IOException _) {
-            return System.console() != null;
+            return false;
         }
     }
 
