@@ -41,6 +41,7 @@ public record CheckedSettings(Value root, Settings settings, List<String> warnin
                                 .orElse(List.of()));
         new ServingReview(root, warnings).review(settings);
         UnusedSettings.review(root, warnings);
+        MemoryReview.review(warnings);
         return new CheckedSettings(root, settings, warnings.list());
     }
 

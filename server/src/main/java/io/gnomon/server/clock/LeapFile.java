@@ -67,10 +67,10 @@ final class LeapFile {
         try {
             FileErrors.refuseSpecial(file);
             String text = TextFile.read(file);
-            if (!text.equals(seen)) {
+            if (!TextFile.fingerprint(text).equals(seen)) {
                 LeapTable parsed = LeapTable.parse(text);
                 table = parsed;
-                seen = text;
+                seen = TextFile.fingerprint(text);
                 LOG.info(
                         "Read leap seconds from {}, valid until {}",
                         file,

@@ -1,5 +1,6 @@
 package io.gnomon.server.keys;
 
+import io.gnomon.server.settings.TextFile;
 import io.gnomon.core.Internal;
 import io.gnomon.server.files.FileErrors;
 import io.gnomon.server.settings.UserError;
@@ -43,7 +44,7 @@ public final class Reloadable<T> implements Supplier<T> {
 
     private volatile T value;
 
-    /** The texts that were last acted on. */
+    /** Fingerprints of the texts that were last acted on. */
     private List<String> lastSeen;
 
     /** What is wrong with those texts. */
@@ -61,8 +62,9 @@ public final class Reloadable<T> implements Supplier<T> {
         files = settings.stream().map(SecretFiles::path).toList();
         canReread = files.stream().allMatch(Files::isRegularFile);
         try {
-            lastSeen = read(files);
-            value = parser.parse(lastSeen, warnings);
+            List<String> texts = read(files);
+            lastSeen = fingerprints(texts);
+            value = parser.parse(texts, warnings);
         } catch (CredentialException e) {
             throw settings.get(Math.max(0, files.indexOf(e.file()))).error(String.valueOf(e.getMessage()));
         }
@@ -85,9 +87,9 @@ public final class Reloadable<T> implements Supplier<T> {
         try {
             files.forEach(FileErrors::refuseSpecial);
             List<String> texts = read(files);
-            if (!texts.equals(lastSeen)) {
+            if (!fingerprints(texts).equals(lastSeen)) {
                 problem = replace(texts, check);
-                lastSeen = texts;
+                lastSeen = fingerprints(texts);
             }
             if (problem != null) {
                 throw problem;
@@ -107,6 +109,10 @@ public final class Reloadable<T> implements Supplier<T> {
         } catch (CredentialException e) {
             return e;
         }
+    }
+
+    private static List<String> fingerprints(List<String> texts) {
+        return texts.stream().map(TextFile::fingerprint).toList();
     }
 
     private static List<String> read(List<Path> files) throws CredentialException {
