@@ -2,7 +2,8 @@
 #   echo 'net.ipv4.ip_unprivileged_port_start = 123' | sudo tee /etc/sysctl.d/61-gnomon.conf
 #   sudo sysctl -p /etc/sysctl.d/61-gnomon.conf
 #   GNOMON_SERVERS=HOST,HOST,HOST,HOST docker compose -f docker/compose.yaml up -d
-# The dashboard is then at http://127.0.0.1:3000/.
+# The dashboard is then at http://127.0.0.1:3000/. docs/pool.md makes this a pool server with NTS.
+# Variables may also stand in a file .env beside this one, and there any GNOMON_* setting counts.
 #
 # All three use the host's network: a published port costs a tracked connection for each request, and Docker's proxy
 # can hide every client behind one address.
@@ -20,6 +21,20 @@ services:
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
     tmpfs: ["/tmp:noexec,size=16m"]
+    # Beside a running gnomon, which is how ./upgrade starts it, it takes over. "status" exits with 3 if there is none.
+    entrypoint:
+      - sh
+      - -c
+      - |
+        if [ "$$*" = serve ]; then
+          gnomon status >/dev/null 2>&1
+          [ $$? -gt 1 ] || set -- serve --take-over
+        fi
+        exec gnomon "$$@"
+      - gnomon
+    command: [serve]
+    env_file:
+      - {path: .env, required: false}
     environment:
       - GNOMON_SERVERS
       - GNOMON_POOLS
@@ -27,7 +42,9 @@ services:
       - GNOMON_LISTEN
       - GNOMON_ACCESS_ALLOW
     volumes:
+      - ${SETTINGS_FOLDER:-./settings}:/etc/gnomon:ro
       - state:/var/lib/gnomon
+      - audit:/var/log/gnomon
 
   prometheus:
     image: ${PROMETHEUS_IMAGE:-prom/prometheus}
@@ -58,4 +75,5 @@ services:
 
 volumes:
   state:
+  audit:
   prometheus:

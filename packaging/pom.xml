@@ -16,6 +16,7 @@
     <!-- -Darchives=none leaves only the tree in target/gnomon. -->
     <archives>tarball deb</archives>
     <left.out>**/CloneIT.java</left.out>
+    <fabric8.version>7.9.0</fabric8.version>
     <skipITs>true</skipITs>
     <maven.build.timestamp.format>HHmmssSSS</maven.build.timestamp.format>
   </properties>
@@ -62,7 +63,20 @@
     <dependency>
       <groupId>io.fabric8</groupId>
       <artifactId>kubernetes-model-apps</artifactId>
-      <version>7.9.0</version>
+      <version>${fabric8.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <!-- The Prometheus Operator's kinds. -->
+      <groupId>io.fabric8</groupId>
+      <artifactId>openshift-model-monitoring</artifactId>
+      <version>${fabric8.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.fabric8</groupId>
+      <artifactId>certmanager-model</artifactId>
+      <version>${fabric8.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -79,6 +93,8 @@
         <configuration>
           <excludes>
             <exclude>${left.out}</exclude>
+            <!-- packaging/check-cluster names it. -->
+            <exclude>**/ClusterIT.java</exclude>
           </excludes>
           <environmentVariables>
             <!-- Where ImageIT starts an engine of its own. The path of a socket must be short. -->

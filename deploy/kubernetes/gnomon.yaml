@@ -1,4 +1,5 @@
-# One gnomon on each node that is labelled for it. docs/kubernetes.md is the guide.
+# One gnomon on each node that is labelled for it. Replace the sources and the image with your own, as
+# docs/kubernetes.md says. tools/make-manifests makes this file from the chart in deploy/helm.
 apiVersion: v1
 kind: Namespace
 metadata:
@@ -14,25 +15,22 @@ metadata:
   namespace: gnomon
 data:
   gnomon.conf: |
-    # Replace these with your own.
     sources = [
-      { server = "ntp1.example.org" }
-      { server = "ntp2.example.org" }
-      { server = "ntp3.example.org" }
-      { server = "ntp4.example.org" }
+      {"server":"ntp1.example.org"}
+      {"server":"ntp2.example.org"}
+      {"server":"ntp3.example.org"}
+      {"server":"ntp4.example.org"}
     ]
-    listen = ["0.0.0.0:123", "[::]:123"]
-    access.allow = ["127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "::1", "fc00::/7"]
-    workers = 2
-    clock.min-sources = 2
-    nts {
-      certificate = "tls/tls.crt"
-      private-key = "tls/tls.key"
-      # The same on every node, so that each accepts the cookies of the others and of the pod that it replaces.
-      secret-file = "nts/secret"
-    }
-    http.listen = "0.0.0.0:10123"
+    access = {"allow":["127.0.0.0/8","10.0.0.0/8","172.16.0.0/12","192.168.0.0/16","::1","fc00::/7"]}
+    audit = {"dir":"/var/lib/gnomon/audit"}
+    clock = {"min-sources":2}
+    control-socket = "/dev/shm/gnomon.control"
+    http = {"listen":"0.0.0.0:10123","show-clients":true}
+    listen = ["0.0.0.0:123","[::]:123"]
+    nts = {"certificate":"tls/tls.crt","private-key":"tls/tls.key","secret-file":"nts/secret"}
+    rate-limit = {"kiss":false}
     state-dir = "/var/lib/gnomon"
+    workers = 2
 ---
 apiVersion: apps/v1
 kind: DaemonSet
@@ -43,11 +41,11 @@ spec:
   selector:
     matchLabels:
       app.kubernetes.io/name: gnomon
-  # A node's new pod starts beside the old one, which is stopped only after the new one has served for 10 s.
   minReadySeconds: 10
   updateStrategy:
     type: RollingUpdate
     rollingUpdate:
+      # A node's new pod starts beside the old one, which is stopped only after the new one has served for 10 s.
       maxSurge: 1
       maxUnavailable: 0
   template:
@@ -55,6 +53,7 @@ spec:
       labels:
         app.kubernetes.io/name: gnomon
       annotations:
+        checksum/settings: "93408d1c9ec52a7a0c9670645b613fd024c65224f19a2cfa8b3e7f7fa09e4004"
         prometheus.io/scrape: "true"
         prometheus.io/port: "10123"
     spec:
@@ -74,23 +73,44 @@ spec:
         fsGroup: 10123
         seccompProfile:
           type: RuntimeDefault
+      initContainers:
+        # The kubelet makes the node's folder for root, and fsGroup does not apply to it.
+        - name: own-state
+          image: "gnomon:0.1.0"
+          command: ["chown", "-R", "10123:10123", "/var/lib/gnomon"]
+          securityContext:
+            runAsNonRoot: false
+            runAsUser: 0
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: ["ALL"]
+              add: ["CHOWN", "DAC_OVERRIDE"]
+          resources:
+            limits:
+              memory: 384Mi
+            requests:
+              cpu: 250m
+              memory: 256Mi
+          volumeMounts:
+            - name: state
+              mountPath: /var/lib/gnomon
       containers:
         # No ports are declared: the scheduler would reserve them, and never place a second pod on the node.
         - name: gnomon
-          image: gnomon:0.1.0
+          image: "gnomon:0.1.0"
           args: ["serve", "--take-over"]
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities:
               drop: ["ALL"]
-          # There is no limit on CPU, because a throttled server answers late.
           resources:
+            limits:
+              memory: 384Mi
             requests:
               cpu: 250m
               memory: 256Mi
-            limits:
-              memory: 384Mi
           # During an update the old pod would answer a probe over HTTP, so these two look inside the container.
           # The first holds off the liveness probe, since nothing listens before the first synchronisation.
           startupProbe:
@@ -136,4 +156,6 @@ spec:
                   items:
                     - {key: secret, path: nts/secret}
         - name: state
-          emptyDir: {}
+          hostPath:
+            path: "/var/lib/gnomon-fleet"
+            type: DirectoryOrCreate

@@ -301,3 +301,107 @@ tests:
             exp_annotations:
               summary: The leap-second file of a has less than 14 days left
               description: An expired file cannot announce the next leap second. Update tzdata, or replace the file.
+
+  # After an hour, a only denies, b falls to a fifth, c was never busy, d is unsynchronised, and e is restarted.
+  - name: GnomonTrafficStopped
+    interval: 1m
+    input_series:
+      - {series: 'gnomon_requests_total{instance="a",outcome="served"}', values: 0+6000x60 360000+0x120}
+      - {series: 'gnomon_requests_total{instance="a",outcome="denied"}', values: 0+0x60 0+6000x120}
+      - {series: 'gnomon_requests_total{instance="b",outcome="served"}', values: 0+6000x60 361200+1200x120}
+      - {series: 'gnomon_requests_total{instance="c",outcome="served"}', values: 0+30x60 1800+0x120}
+      - {series: 'gnomon_requests_total{instance="d",outcome="served"}', values: 0+6000x60 360000+0x120}
+      - {series: 'gnomon_requests_total{instance="e",outcome="served"}', values: 0+6000x60 0+6000x120}
+      - {series: 'gnomon_ready{instance="a"}', values: 1x180}
+      - {series: 'gnomon_ready{instance="b"}', values: 1x180}
+      - {series: 'gnomon_ready{instance="c"}', values: 1x180}
+      - {series: 'gnomon_ready{instance="e"}', values: 1x180}
+      - {series: 'gnomon_ready{instance="d"}', values: 1x60 0x120}
+    alert_rule_test:
+      - {eval_time: 70m, alertname: GnomonTrafficStopped, exp_alerts: []}
+      - eval_time: 80m
+        alertname: GnomonTrafficStopped
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning}
+            exp_annotations:
+              summary: a serves under a tenth of its usual requests
+              description: Check the firewall, the route, the access lists, and its score if it is in the NTP Pool.
+      - eval_time: 3h
+        alertname: GnomonTrafficStopped
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning}
+            exp_annotations:
+              summary: a serves under a tenth of its usual requests
+              description: Check the firewall, the route, the access lists, and its score if it is in the NTP Pool.
+
+  # After an hour, a is flooded, b grows fourfold, c grows a hundredfold to little, and d was always busy.
+  - name: GnomonTrafficSurge
+    interval: 1m
+    input_series:
+      - {series: 'gnomon_requests_total{instance="a",outcome="served"}', values: 0+30000x90}
+      - {series: 'gnomon_requests_total{instance="a",outcome="rate_limited"}', values: 0+0x60 300000+300000x30}
+      - {series: 'gnomon_requests_total{instance="b",outcome="served"}', values: 0+30000x60 1920000+120000x30}
+      - {series: 'gnomon_requests_total{instance="c",outcome="served"}', values: 0+300x60 48000+30000x30}
+      - {series: 'gnomon_requests_total{instance="d",outcome="served"}', values: 0+3000000x90}
+    alert_rule_test:
+      - {eval_time: 64m, alertname: GnomonTrafficSurge, exp_alerts: []}
+      - eval_time: 75m
+        alertname: GnomonTrafficSurge
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning}
+            exp_annotations:
+              summary: a gets over five times its usual requests
+              description: gnomon clients --by network shows who sends them, and gnomon block shuts a network out.
+
+  # b has as many failures but more successes, and c sees only a scanner.
+  - name: GnomonHandshakesFailing
+    interval: 1m
+    input_series:
+      - {series: 'gnomon_nts_ke_sessions_total{instance="a",result="tls_failed"}', values: 0+60x30}
+      - {series: 'gnomon_nts_ke_sessions_total{instance="a",result="granted"}', values: 0+6x30}
+      - {series: 'gnomon_nts_ke_sessions_total{instance="b",result="tls_failed"}', values: 0+60x30}
+      - {series: 'gnomon_nts_ke_sessions_total{instance="b",result="granted"}', values: 0+90x30}
+      - {series: 'gnomon_nts_ke_sessions_total{instance="b",result="rate_limited"}', values: 0+600x30}
+      - {series: 'gnomon_nts_ke_sessions_total{instance="c",result="tls_failed"}', values: 0+1x30}
+      - {series: 'gnomon_nts_ke_sessions_total{instance="c",result="granted"}', values: 0x30}
+    alert_rule_test:
+      - {eval_time: 14m, alertname: GnomonHandshakesFailing, exp_alerts: []}
+      - eval_time: 20m
+        alertname: GnomonHandshakesFailing
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning}
+            exp_annotations:
+              summary: Most NTS key exchanges with a fail
+              description: Clients may distrust its certificate. Run gnomon query --nts with its name from another host.
+
+  - name: GnomonReloadFailed
+    interval: 1m
+    input_series:
+      - {series: 'gnomon_warning{instance="a",setting="settings"}', values: 1x5}
+      - {series: 'gnomon_warning{instance="b",setting="settings"}', values: 1 1 stale}
+      - {series: 'gnomon_warning{instance="b",setting="audit.dir"}', values: 1x5}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: GnomonReloadFailed, exp_alerts: []}
+      - eval_time: 3m
+        alertname: GnomonReloadFailed
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning, setting: settings}
+            exp_annotations:
+              summary: a refused its new settings
+              description: It runs on the old ones, and may not start again. gnomon check names the mistake.
+
+  - name: GnomonCertificateNotLoaded
+    interval: 1m
+    input_series:
+      - {series: 'gnomon_warning{instance="a",setting="nts.certificate"}', values: 1x5}
+      - {series: 'gnomon_warning{instance="b",setting="nts.certificate"}', values: 1 stale}
+      - {series: 'gnomon_warning{instance="b",setting="settings"}', values: 1x5}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: GnomonCertificateNotLoaded, exp_alerts: []}
+      - eval_time: 3m
+        alertname: GnomonCertificateNotLoaded
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning, setting: nts.certificate}
+            exp_annotations:
+              summary: a cannot load its NTS certificate or key
+              description: It serves the former certificate if it had one, and otherwise no NTS. gnomon status gives the cause.

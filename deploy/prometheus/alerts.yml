@@ -152,3 +152,60 @@ groups:
         annotations:
           summary: "The leap-second file of {{ $labels.instance }} has less than 14 days left"
           description: An expired file cannot announce the next leap second. Update tzdata, or replace the file.
+
+  # These look a day back, so they are evaluated less often.
+  - name: gnomon-service
+    interval: 1m
+    rules:
+      # The usual rate is an average of short rates, since one rate over a day is too low on a server's first day.
+      - alert: GnomonTrafficStopped
+        expr: |
+          sum without (outcome) (rate(gnomon_requests_total{outcome="served"}[5m]))
+            < 0.1 * (
+              avg_over_time(sum without (outcome) (rate(gnomon_requests_total{outcome="served"}[5m]))[1d:5m] offset 30m)
+              > 1
+            )
+          and gnomon_ready == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} serves under a tenth of its usual requests"
+          description: Check the firewall, the route, the access lists, and its score if it is in the NTP Pool.
+
+      - alert: GnomonTrafficSurge
+        expr: |
+          sum without (outcome) (rate(gnomon_requests_total[5m])) > 1000
+            > 5 * avg_over_time(sum without (outcome) (rate(gnomon_requests_total[5m]))[1d:5m] offset 30m)
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} gets over five times its usual requests"
+          description: gnomon clients --by network shows who sends them, and gnomon block shuts a network out.
+
+      # A public port always sees a few failures, from scanners.
+      - alert: GnomonHandshakesFailing
+        expr: |
+          sum without (result) (rate(gnomon_nts_ke_sessions_total{result=~"tls_failed|refused|timed_out"}[10m])) > 0.05
+            > sum without (result) (rate(gnomon_nts_ke_sessions_total{result="granted"}[10m]))
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Most NTS key exchanges with {{ $labels.instance }} fail"
+          description: Clients may distrust its certificate. Run gnomon query --nts with its name from another host.
+
+      - alert: GnomonReloadFailed
+        expr: gnomon_warning{setting="settings"} == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} refused its new settings"
+          description: It runs on the old ones, and may not start again. gnomon check names the mistake.
+
+      # A renewal may replace the certificate a moment before its key.
+      - alert: GnomonCertificateNotLoaded
+        expr: gnomon_warning{setting="nts.certificate"} == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot load its NTS certificate or key"
+          description: It serves the former certificate if it had one, and otherwise no NTS. gnomon status gives the cause.

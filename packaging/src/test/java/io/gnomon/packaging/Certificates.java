@@ -8,14 +8,15 @@ import java.nio.file.Path;
 final class Certificates {
     private Certificates() {}
 
-    /** Writes {@code tls.crt} and {@code tls.key}, which any user may read. */
+    /** Writes {@code tls.crt} and {@code tls.key} for localhost, which any user may read. */
     static void selfSign(Path folder) throws IOException, InterruptedException {
         Child.run(
                 folder,
                 "sh",
                 "-c",
                 Prerequisites.program("openssl")
-                        + " req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=time.example.org"
+                        + " req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost"
+                        + " -addext subjectAltName=DNS:localhost"
                         + " -keyout tls.key -out tls.crt && chmod -R a+rX .");
     }
 }

@@ -36,9 +36,13 @@ final class Clients {
     }
 
     static String get(String path) throws IOException, InterruptedException {
+        return get(10_123, path);
+    }
+
+    static String get(int port, String path) throws IOException, InterruptedException {
         try (HttpClient client = HttpClient.newHttpClient()) {
             HttpResponse<String> response = client.send(
-                    HttpRequest.newBuilder(URI.create("http://127.0.0.1:10123" + path))
+                    HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
                             .timeout(Child.PATIENCE)
                             .build(),
                     HttpResponse.BodyHandlers.ofString());

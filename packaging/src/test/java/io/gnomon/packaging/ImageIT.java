@@ -11,6 +11,7 @@ import io.gnomon.testkit.FakeNtpServer;
 import io.gnomon.testkit.Prerequisites;
 import io.gnomon.testkit.SimulatedReceiver;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -36,7 +37,9 @@ class ImageIT {
 
     @BeforeAll
     static void build() throws Exception {
-        podman = new Podman(folder);
+        String address = System.getenv("DOCKER_HOST");
+        assertThat(address).as("the address that packaging/pom.xml sets").contains("/gnomon-podman-");
+        podman = new Podman(folder, Path.of(URI.create(address).getPath()));
         String debian = System.getProperty("scratch.base");
         if (debian == null) {
             Images.buildFromTree(podman, folder);

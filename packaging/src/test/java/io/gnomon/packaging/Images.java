@@ -12,12 +12,13 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Builds docker/Dockerfile. */
+/** Builds docker/Dockerfile, and the images that run beside it. */
 final class Images {
     static final String NAME = "localhost/gnomon:test";
+    static final String PROMETHEUS = "localhost/prometheus";
 
     /** What the Dockerfile asks of a base image, and what the tests run in it. */
-    private static final List<String> PROGRAMS = List.of("sh", "readlink", "install", "find", "cat");
+    private static final List<String> PROGRAMS = List.of("sh", "readlink", "install", "find", "cat", "chown", "sleep");
 
     private static final Pattern LIBRARY = Pattern.compile("(/\\S+) \\(0x");
 
@@ -26,18 +27,13 @@ final class Images {
     /** The tree that Maven has just built stands in for the build stage, and this host's programs for the base. */
     static void buildFromTree(Podman podman, Path folder) throws IOException, InterruptedException {
         Path root = folder.resolve("base");
-        List<String> ldd = new ArrayList<>(
-                List.of("ldd", Built.tree() + "/runtime/lib/server/libjvm.so", Built.tree() + "/native/libjssc.so"));
+        List<String> binaries = new ArrayList<>(
+                List.of(Built.tree() + "/runtime/lib/server/libjvm.so", Built.tree() + "/native/libjssc.so"));
         for (String program : PROGRAMS) {
             copy(Prerequisites.program(program), root.resolve("bin").resolve(program));
-            ldd.add(Prerequisites.program(program).toString());
+            binaries.add(Prerequisites.program(program).toString());
         }
-        for (String library : LIBRARY.matcher(Child.run(folder, ldd.toArray(String[]::new)))
-                .results()
-                .map(match -> match.group(1))
-                .collect(Collectors.toSet())) {
-            copy(Path.of(library), Path.of(root + library));
-        }
+        copyLibraries(folder, binaries, root);
         Files.createDirectories(root.resolve("etc"));
         Files.writeString(root.resolve("etc/passwd"), "root:x:0:0::/:/bin/sh\n");
         podman.importImage(root, "base");
@@ -62,17 +58,44 @@ final class Images {
         Stream.of(maven.getParent().getParent(), authorities, Path.of("/usr/share/java"), Path.of("/etc/maven"))
                 .filter(Files::exists)
                 .forEach(shared -> options.add("--volume=" + shared + ":" + shared + ":ro"));
-        Path recipe = Files.writeString(
-                Files.createTempDirectory(folder, "tools").resolve("Dockerfile"), """
+        derive(podman, folder, "localhost/tools", """
                 FROM localhost/base
                 ENV JAVA_HOME=/usr/lib/jvm/jdk PATH=%s:/usr/sbin:/usr/bin
                 """.formatted(maven.getParent()));
-        podman.run(
-                "build",
-                "--pull-never",
-                "--tag=localhost/tools",
-                recipe.getParent().toString());
         build(podman, options.toArray(String[]::new));
+    }
+
+    /** Debian's Prometheus, laid out as its makers' image is. */
+    static void buildPrometheus(Podman podman, Path folder) throws IOException, InterruptedException {
+        Path root = folder.resolve("prometheus");
+        copy(Prerequisites.peer("usr/bin/prometheus"), root.resolve("bin/prometheus"));
+        copyLibraries(folder, List.of(root + "/bin/prometheus"), root);
+        Files.createDirectory(root.resolve("prometheus"));
+        Child.run(root, "chown", "65534:65534", "prometheus");
+        podman.importImage(root, "prometheus-files");
+        derive(podman, folder, PROMETHEUS, """
+                FROM localhost/prometheus-files
+                USER 65534:65534
+                ENTRYPOINT ["/bin/prometheus"]
+                """);
+    }
+
+    static void derive(Podman podman, Path folder, String name, String recipe)
+            throws IOException, InterruptedException {
+        Path context = Files.createTempDirectory(folder, "recipe");
+        Files.writeString(context.resolve("Dockerfile"), recipe);
+        podman.run("build", "--pull-never", "--layers=false", "--tag=" + name, context.toString());
+    }
+
+    private static void copyLibraries(Path folder, List<String> binaries, Path root)
+            throws IOException, InterruptedException {
+        String[] ldd = Stream.concat(Stream.of("ldd"), binaries.stream()).toArray(String[]::new);
+        for (String library : LIBRARY.matcher(Child.run(folder, ldd))
+                .results()
+                .map(match -> match.group(1))
+                .collect(Collectors.toSet())) {
+            copy(Path.of(library), Path.of(root + library));
+        }
     }
 
     private static void build(Podman podman, String... options) throws IOException, InterruptedException {

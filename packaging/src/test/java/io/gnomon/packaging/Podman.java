@@ -1,12 +1,10 @@
 package io.gnomon.packaging;
 
-import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.gnomon.testkit.Child;
 import io.gnomon.testkit.Prerequisites;
 import java.io.IOException;
-import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -14,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** A container engine of the test's own, with its own store, which Testcontainers reaches through DOCKER_HOST. */
+/** A container engine of the test's own, with its own store, and a socket that speaks Docker's API. */
 final class Podman implements AutoCloseable {
     private static final String SETTINGS = """
             [containers]
@@ -29,8 +27,9 @@ final class Podman implements AutoCloseable {
     private final Path folder;
     private final Map<String, String> environment;
     private final Child service;
+    private final Path socket;
 
-    Podman(Path folder) throws IOException {
+    Podman(Path folder, Path socket) throws IOException {
         Prerequisites.isolation();
         Prerequisites.program("podman");
         Prerequisites.program("runc");
@@ -38,10 +37,8 @@ final class Podman implements AutoCloseable {
         environment = Map.of(
                 "CONTAINERS_CONF",
                 Files.writeString(folder.resolve("containers.conf"), SETTINGS).toString());
-        String address = System.getenv("DOCKER_HOST");
-        assertThat(address).as("the address that packaging/pom.xml sets").contains("/gnomon-podman-");
-        Path socket = Path.of(URI.create(address).getPath());
-        service = start("system", "service", "--time=0", address);
+        this.socket = socket;
+        service = start("system", "service", "--time=0", "unix://" + socket);
         await().atMost(Child.PATIENCE)
                 .until(() -> Files.exists(socket) || !service.process().isAlive());
         Prerequisites.require(service.process().isAlive(), "podman cannot run here: " + service.output());
@@ -64,7 +61,7 @@ final class Podman implements AutoCloseable {
     @Override
     public void close() throws IOException {
         service.close();
-        Files.deleteIfExists(Path.of(URI.create(System.getenv("DOCKER_HOST")).getPath()));
+        Files.deleteIfExists(socket);
         // The store mounts its folder on itself, which would keep it from being deleted.
         try (Child unmount = Child.start(folder, List.of("umount", "--recursive", "store/overlay"))) {
             unmount.process().onExit().join();

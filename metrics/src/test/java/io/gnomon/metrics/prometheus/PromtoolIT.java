@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.Verdict;
 import io.gnomon.core.status.ReceiverStatus;
+import io.gnomon.core.status.Warning;
 import io.gnomon.metrics.FakeStatus;
 import io.gnomon.testkit.Child;
 import io.gnomon.testkit.Prerequisites;
@@ -75,7 +76,9 @@ class PromtoolIT {
     @Test
     void theRulesNameOnlyWhatIsExported() throws IOException {
         String rules = Files.readString(deploy.resolve("alerts.yml"));
-        String scrape = new String(new Exporter(FakeStatus.withEverything(), "1.2.3").scrape(), StandardCharsets.UTF_8);
+        FakeStatus status = FakeStatus.withEverything();
+        status.warnings = List.of(new Warning("settings", "The last reload failed."));
+        String scrape = new String(new Exporter(status, "1.2.3").scrape(), StandardCharsets.UTF_8);
 
         assertThat(found("# TYPE (\\w+)", scrape)).containsAll(found("(gnomon_\\w+)", rules));
         assertThat(scrape).contains(found("gnomon_\\w+\\{(\\w+=\"\\w+\")", rules));

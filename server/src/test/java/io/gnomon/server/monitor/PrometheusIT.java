@@ -146,16 +146,19 @@ class PrometheusIT {
         return prometheus;
     }
 
-    private static List<String> queries(JsonObject dashboard) {
-        return dashboard.getAsJsonArray("panels").asList().stream()
+    /** Of a dashboard, or of a row, which holds its panels while it is collapsed. */
+    private static List<String> queries(JsonObject holder) {
+        return holder.getAsJsonArray("panels").asList().stream()
                 .map(JsonElement::getAsJsonObject)
-                .filter(panel -> !panel.get("type").getAsString().equals("row"))
                 .flatMap(panel -> {
+                    if (panel.get("type").getAsString().equals("row")) {
+                        return queries(panel).stream();
+                    }
                     assertThat(panel.getAsJsonObject("datasource").get("uid").getAsString())
                             .isEqualTo("${datasource}");
-                    return panel.getAsJsonArray("targets").asList().stream();
+                    return panel.getAsJsonArray("targets").asList().stream()
+                            .map(target -> target.getAsJsonObject().get("expr").getAsString());
                 })
-                .map(target -> target.getAsJsonObject().get("expr").getAsString())
                 .toList();
     }
 
