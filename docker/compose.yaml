@@ -17,6 +17,8 @@ services:
     image: gnomon
     network_mode: host
     restart: unless-stopped
+    # Docker's default. Podman would give it no time to answer what is queued and to save its state.
+    stop_grace_period: 10s
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
