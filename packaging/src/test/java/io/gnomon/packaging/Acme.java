@@ -34,8 +34,15 @@ final class Acme implements AutoCloseable {
 
     void issue(String deployHook) throws IOException, InterruptedException {
         pebble.awaitOutput("ACME directory available");
-        certbot("certonly", "--standalone", "--agree-tos", "--register-unsafely-without-email", "--domain", NAME,
-                "--deploy-hook", deployHook);
+        certbot(
+                "certonly",
+                "--standalone",
+                "--agree-tos",
+                "--register-unsafely-without-email",
+                "--domain",
+                NAME,
+                "--deploy-hook",
+                deployHook);
     }
 
     /** With the hook that certbot has remembered. */
@@ -63,7 +70,8 @@ final class Acme implements AutoCloseable {
     }
 
     private void certbot(String... arguments) throws IOException, InterruptedException {
-        List<String> command = new ArrayList<>(List.of(Prerequisites.program("certbot").toString()));
+        List<String> command =
+                new ArrayList<>(List.of(Prerequisites.program("certbot").toString()));
         command.addAll(List.of(arguments));
         command.addAll(List.of("--non-interactive", "--server=https://localhost:14000/dir"));
         List.of("config", "work", "logs").forEach(kind -> command.add("--" + kind + "-dir=" + folder));

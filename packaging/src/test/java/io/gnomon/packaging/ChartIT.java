@@ -115,21 +115,31 @@ class ChartIT {
 
     @Test
     void theOperatorGetsTheShippedAlertsAndThePortOfTheSettings() throws Exception {
-        Manifests chart =
-                render(SERVERS, "podMonitor.enabled=true,prometheusRule.enabled=true,settings.http.listen=0.0.0.0:9123");
+        Manifests chart = render(
+                SERVERS, "podMonitor.enabled=true,prometheusRule.enabled=true,settings.http.listen=0.0.0.0:9123");
 
         assertThat(Manifests.STRICT.writeValueAsString(
                         chart.get(PrometheusRule.class).getSpec()))
                 .isEqualTo(Manifests.STRICT.writeValueAsString(Manifests.STRICT.readValue(
                         Built.ROOT.resolve("deploy/prometheus/alerts.yml").toFile(), PrometheusRuleSpec.class)));
         var monitor = chart.get(PodMonitor.class).getSpec();
-        assertThat(chart.get(DaemonSet.class).getSpec().getTemplate().getMetadata().getLabels())
+        assertThat(chart.get(DaemonSet.class)
+                        .getSpec()
+                        .getTemplate()
+                        .getMetadata()
+                        .getLabels())
                 .containsAllEntriesOf(monitor.getSelector().getMatchLabels());
         assertThat(monitor.getPodMetricsEndpoints().getFirst().getRelabelings())
                 .filteredOn(rule -> "__address__".equals(rule.getTargetLabel()))
                 .isNotEmpty()
                 .allMatch(rule -> rule.getReplacement().endsWith(":9123"));
-        assertThat(chart.pod().getContainers().getFirst().getLivenessProbe().getHttpGet().getPort().getIntVal())
+        assertThat(chart.pod()
+                        .getContainers()
+                        .getFirst()
+                        .getLivenessProbe()
+                        .getHttpGet()
+                        .getPort()
+                        .getIntVal())
                 .isEqualTo(9123);
     }
 
@@ -167,7 +177,13 @@ class ChartIT {
     }
 
     private static List<String> capabilities(Manifests manifests) {
-        return manifests.pod().getContainers().getFirst().getSecurityContext().getCapabilities().getAdd();
+        return manifests
+                .pod()
+                .getContainers()
+                .getFirst()
+                .getSecurityContext()
+                .getCapabilities()
+                .getAdd();
     }
 
     private static String plain() throws IOException {

@@ -41,7 +41,8 @@ class ClusterIT {
                 Child node = Child.start(
                         folder, List.of(Built.ROOT + "/packaging/src/test/sh/single-node"), environment())) {
             await().atMost(PATIENCE)
-                    .until(() -> node.output().contains("The node is ready") || !node.process().isAlive());
+                    .until(() -> node.output().contains("The node is ready")
+                            || !node.process().isAlive());
             assertThat(node.output()).contains("The node is ready");
             try {
                 useTheChart();

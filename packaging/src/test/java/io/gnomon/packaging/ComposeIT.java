@@ -44,8 +44,9 @@ class ComposeIT {
         Files.createSymbolicLink(
                 Files.createDirectory(folder.resolve("cli-plugins")).resolve("docker-compose"), compose);
         // A copy, since the guide writes in the tree; and without what a developer's own server has written there.
-        shell("cp -R %1$s/docker %1$s/deploy . && rm -rf docker/.env docker/settings/conf.d && chmod -R a+rX docker deploy"
-                .formatted(Built.ROOT));
+        shell(
+                "cp -R %1$s/docker %1$s/deploy . && rm -rf docker/.env docker/settings/conf.d && chmod -R a+rX docker deploy"
+                        .formatted(Built.ROOT));
         Files.writeString(LOWEST_OPEN_PORT, "123");
     }
 
@@ -104,7 +105,8 @@ class ComposeIT {
                     newcomer.awaitMeasurements(1);
                 }
 
-                assertThat(Load.lostDuring("Two upgrades", () -> upgrade(settings))).isZero();
+                assertThat(Load.lostDuring("Two upgrades", () -> upgrade(settings)))
+                        .isZero();
                 chronyd.awaitMeasurements(10);
                 assertThat(Clients.get("/metrics")).contains("gnomon_requests_total{outcome=\"nts_nak\"} 0");
             }
@@ -177,10 +179,14 @@ class ComposeIT {
 
     private static String shell(String command) throws IOException, InterruptedException {
         Map<String, String> environment = Map.of(
-                "PATH", Prerequisites.peer("conda/bin") + ":" + System.getenv("PATH"),
-                "DOCKER_HOST", "unix://" + folder.resolve("podman.sock"),
-                "DOCKER_CONFIG", folder.toString(),
-                "PROMETHEUS_IMAGE", Images.PROMETHEUS);
+                "PATH",
+                Prerequisites.peer("conda/bin") + ":" + System.getenv("PATH"),
+                "DOCKER_HOST",
+                "unix://" + folder.resolve("podman.sock"),
+                "DOCKER_CONFIG",
+                folder.toString(),
+                "PROMETHEUS_IMAGE",
+                Images.PROMETHEUS);
         try (Child shell = Child.start(folder, List.of("sh", "-c", command), environment)) {
             shell.process().waitFor(Duration.ofMinutes(4));
             return shell.awaitSuccess();

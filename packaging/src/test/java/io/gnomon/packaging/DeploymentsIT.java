@@ -66,8 +66,9 @@ class DeploymentsIT {
     @Test
     void theComposeFileMountsWhatExists() throws IOException {
         Path docker = Built.ROOT.resolve("docker");
-        JsonNode services =
-                Manifests.STRICT.readTree(docker.resolve("compose.yaml").toFile()).get("services");
+        JsonNode services = Manifests.STRICT
+                .readTree(docker.resolve("compose.yaml").toFile())
+                .get("services");
         assertThat(services.findValues("volumes").stream()
                         .flatMap(JsonNode::valueStream)
                         .map(volume -> volume.asText().replaceFirst(":.*", ""))
