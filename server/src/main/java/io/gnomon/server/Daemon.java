@@ -118,10 +118,10 @@ public final class Daemon implements AutoCloseable {
     /** Starts the sources. */
     public void follow() {
         control.run(() -> {
- configureSources(settings);
- clock.refresh();
- });
- }
+            configureSources(settings);
+            clock.refresh();
+        });
+    }
 
     /** Binds the ports. In a take-over they are shared with, or waited for from, the gnomon that has them. */
     public void serve(boolean isTakeOver) {

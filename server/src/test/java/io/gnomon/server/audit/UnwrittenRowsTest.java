@@ -1,7 +1,7 @@
 package io.gnomon.server.audit;
 
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.gnomon.server.audit.AuditAnalysis.Question;
 import io.gnomon.testkit.TriesLimit;
