@@ -95,7 +95,7 @@ class SettingsTest {
             wokers = 2                                      | wokers                | Did you mean "workers"?
             rate_limit { burst = 2 }                        | rate_limit            | Did you mean "rate-limit"?
             rate-limit { brust = 2 }                        | rate-limit.brust      | Did you mean "burst"?
-            burst = 2                                       | burst                 | Did you mean "rate-limit.burst"?
+            burst = 2                                       | burst                 | Did you mean "rate-limit.burst" or "rate-limit.network.burst"?
             rate-limit = 4                                  | rate-limit            | must be an object
             rate-limit.per-second = 0                       | rate-limit.per-second | a number from 0.01
             workers = 1.5                                   | workers               | a whole number from 1 to 256

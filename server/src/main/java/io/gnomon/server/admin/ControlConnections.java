@@ -120,10 +120,10 @@ final class ControlConnections implements AutoCloseable {
         boolean hasEnded = client.read(request) < 0 || !request.hasRemaining();
         String text = UTF_8.decode(request.duplicate().flip()).toString();
         if (hasEnded || text.contains("\n")) {
-            // A line that fills the buffer has been cut short, and may name another network than was meant.
+            
             Answer answer = text.lines()
                     .findFirst()
-                    .filter(line -> line.length() < MAX_REQUEST_BYTES)
+                    
                     .flatMap(ControlRequest::decode)
                     .map(handler)
                     .orElse(Answer.failed("The server knows no such command. Use the gnomon of its own version.\n"));
