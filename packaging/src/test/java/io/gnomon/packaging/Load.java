@@ -7,7 +7,6 @@ import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -58,7 +57,7 @@ final class Load implements AutoCloseable {
         ByteBuffer packet = ByteBuffer.allocate(48).put(0, (byte) 0x23).putLong(40, nonce);
         try (DatagramSocket socket = new DatagramSocket(0, from)) {
             socket.setSoTimeout((int) patience.toMillis());
-            socket.connect(new InetSocketAddress("127.0.0.1", 123));
+            socket.connect(InetAddress.ofLiteral("127.0.0.1"), 123);
             socket.send(new DatagramPacket(packet.array(), 48));
             socket.receive(new DatagramPacket(packet.array(), 48));
         }

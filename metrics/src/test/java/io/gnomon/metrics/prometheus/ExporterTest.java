@@ -47,7 +47,7 @@ class ExporterTest {
                 .containsEntry("gnomon_source_verdict{source=\"ntp3.example.org\",verdict=\"falseticker\"}", 1.0)
                 .containsEntry("gnomon_source_selected{source=\"gps0\"}", 1.0)
                 .containsEntry("gnomon_receiver_serial_delay_seconds{source=\"gps0\"}", 0.042)
-                .containsEntry("gnomon_nts_ke_sessions_total{result=\"completed\"}", 40.0);
+                .containsEntry("gnomon_nts_ke_sessions_total{result=\"granted\"}", 40.0);
     }
 
     @Test
