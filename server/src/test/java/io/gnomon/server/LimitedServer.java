@@ -1,6 +1,5 @@
 package io.gnomon.server;
 
-import java.time.Duration;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -12,6 +11,7 @@ import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 
 /** A real server in the shipped heap, which the trials of the limits reload and load. */
 final class LimitedServer implements AutoCloseable {
@@ -55,7 +55,9 @@ final class LimitedServer implements AutoCloseable {
         await().atMost(Child.PATIENCE)
                 .pollDelay(Duration.ZERO)
                 .until(() -> !process.process().isAlive()
-                        || Probe.ask(PORT).filter(reply -> reply.packet().stratum() == 9).isPresent());
+                        || Probe.ask(PORT)
+                                .filter(reply -> reply.packet().stratum() == 9)
+                                .isPresent());
         assertThat(process.process().isAlive()).as("%s", process.output()).isTrue();
     }
 

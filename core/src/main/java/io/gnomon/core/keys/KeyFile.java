@@ -1,12 +1,12 @@
 package io.gnomon.core.keys;
 
-import java.util.concurrent.atomic.AtomicInteger;
 import io.gnomon.core.keys.KeyLine.Reading;
 import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 
 /**

@@ -1,6 +1,5 @@
 package io.gnomon.core.leap;
 
-import java.util.Iterator;
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 
 import java.nio.charset.StandardCharsets;
@@ -9,6 +8,7 @@ import java.security.NoSuchAlgorithmException;
 import java.text.ParseException;
 import java.time.Instant;
 import java.util.HexFormat;
+import java.util.Iterator;
 import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;

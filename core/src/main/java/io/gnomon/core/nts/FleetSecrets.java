@@ -1,7 +1,5 @@
 package io.gnomon.core.nts;
 
-import java.util.regex.Pattern;
-import java.util.Iterator;
 import io.gnomon.core.crypto.AesSiv;
 import io.gnomon.core.keys.KeyFileException;
 import java.nio.ByteBuffer;
@@ -11,7 +9,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
+import java.util.regex.Pattern;
 import javax.crypto.KDF;
 import javax.crypto.spec.HKDFParameterSpec;
 

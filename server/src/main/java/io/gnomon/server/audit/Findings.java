@@ -1,6 +1,5 @@
 package io.gnomon.server.audit;
 
-import java.util.EnumMap;
 import static io.gnomon.core.Units.millisToSeconds;
 import static io.gnomon.core.Units.secondsToMillis;
 import static io.gnomon.core.Units.secondsToNanos;
@@ -12,6 +11,7 @@ import io.gnomon.server.audit.AuditReport.SourceChange;
 import io.gnomon.server.audit.AuditReport.Step;
 import io.gnomon.server.audit.ClockRow.Event;
 import java.time.Instant;
+import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Predicate;

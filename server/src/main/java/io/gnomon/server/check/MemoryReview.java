@@ -20,9 +20,10 @@ final class MemoryReview {
 
     static void review(long availableBytes, Consumer<String> warnings) {
         if (availableBytes > 0 && availableBytes < LEAST_MEBIBYTES << 20) {
-            warnings.accept("Memory is limited to " + (availableBytes >> 20) + " MiB, and gnomon needs " + LEAST_MEBIBYTES
-                    + " MiB. The kernel may kill the server under load, or when a command such as gnomon status runs"
-                    + " beside it. Raise the limit of the container or the service.");
+            warnings.accept(
+                    "Memory is limited to " + (availableBytes >> 20) + " MiB, and gnomon needs " + LEAST_MEBIBYTES
+                            + " MiB. The kernel may kill the server under load, or when a command such as gnomon status runs"
+                            + " beside it. Raise the limit of the container or the service.");
         }
     }
 }

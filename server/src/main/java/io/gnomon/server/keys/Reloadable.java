@@ -1,7 +1,7 @@
 package io.gnomon.server.keys;
 
-import io.gnomon.server.settings.TextFile;
 import io.gnomon.core.Internal;
+import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.Value;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,8 +1,5 @@
 package io.gnomon.server.settings;
 
-import java.security.NoSuchAlgorithmException;
-import java.security.MessageDigest;
-import java.util.HexFormat;
 import io.gnomon.core.Internal;
 import java.io.IOException;
 import java.io.InputStream;
@@ -14,7 +11,10 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
+import java.util.HexFormat;
 
 /** Reads a text file however an editor saved it: UTF-8, UTF-16 or UTF-32, or else Latin-1, with any line ending. */
 public final class TextFile {

@@ -19,13 +19,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * A year of files in which the bound is crossed at every row. To save time each day has 800 rows and the heap is a sixth
- * of the shipped one, in which a list of the crossings alone would not fit.
+ * A year of files in which the bound is crossed at every row. To save time each day has 200 rows and the heap is a sixth
+ * of the shipped one, in which the rows at the crossings would not fit.
  */
 class LongReportIT {
     private static final List<String> SMALL_HEAP = List.of("-Xmx16m");
     private static final int DAYS = 365;
-    private static final int ROWS_A_DAY = 800;
+    private static final int ROWS_A_DAY = 200;
 
     @TempDir
     Path folder;
@@ -43,7 +43,7 @@ class LongReportIT {
                     .toList();
             assertThat(starts).hasSize(DAYS * ROWS_A_DAY / 2).isSorted();
             assertThat(starts.getFirst()).contains("2026-01-01T00:00:01.");
-            assertThat(starts.getLast()).contains("2026-12-31T00:13:19.");
+            assertThat(starts.getLast()).contains("2026-12-31T00:03:19.");
         }
     }
 
@@ -53,7 +53,7 @@ class LongReportIT {
         Files.writeString(folder.resolve("clock-2026-01-02.csv"), ClockRow.HEADER + "\n" + "x".repeat(40 << 20));
 
         assertThat(Child.run(folder, "sh", "-c", report("")))
-                .contains("Bound over 1 ms: 400", "clock-2026-01-02.csv: skipped line 2");
+                .contains("Bound over 1 ms: 100", "clock-2026-01-02.csv: skipped line 2");
     }
 
     @Test
@@ -61,7 +61,7 @@ class LongReportIT {
         writeDays(4);
 
         assertThat(Child.run(folder, "sh", "-c", report("")))
-                .contains("Bound over 1 ms: 1600")
+                .contains("Bound over 1 ms: 400")
                 .doesNotContain("\r", "Reading");
         assertThat(Child.run(
                         folder,

@@ -10,7 +10,9 @@ import org.junit.jupiter.api.Test;
 class MemoryReviewTest {
     @Test
     void warnsBelowTheFigureInTheManual() {
-        assertThat(Prerequisites.projectRoot().resolve("docs/install.md")).content().contains("at least 160 MiB");
+        assertThat(Prerequisites.projectRoot().resolve("docs/install.md"))
+                .content()
+                .contains("at least 160 MiB");
         List<String> warnings = new ArrayList<>();
         MemoryReview.review(160L << 20, warnings::add);
         assertThat(warnings).isEmpty();

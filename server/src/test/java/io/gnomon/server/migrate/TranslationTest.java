@@ -23,7 +23,7 @@ class TranslationTest {
     Path folder;
 
     @ParameterizedTest
-    @CsvSource({"10, 1, true", "11, 1, false", "1, 1000, true", "1, 1001, false", "100, 1, false", "1, 10000, false"})
+    @CsvSource({"10, 1, true", "11, 1, false", "1, 1000, true", "1, 1001, false", "100, 1, false"})
     @TriesLimit("Includes in an imported file")
     void includesPastTheirLimitsAreNamedAndCloseTheServer(int depth, int times, boolean isWhole) throws IOException {
         Files.writeString(folder.resolve("1"), "# Nothing.");
@@ -33,6 +33,14 @@ class TranslationTest {
         Imported imported = Imported.of(folder, "chrony.conf", "allow\n" + ("include " + depth + "\n").repeat(times));
         assertThat(imported.text().contains("more than 10 deep or 1000 times")).isEqualTo(!isWhole);
         assertThat(imported.serves("192.0.2.1")).isEqualTo(isWhole);
+    }
+
+    @Test
+    @TriesLimit("Includes in an imported file")
+    void tenTimesTheIncludedFilesCloseTheServerToo() throws IOException {
+        Files.writeString(folder.resolve("1"), "# Nothing.");
+        Path file = Files.writeString(folder.resolve("chrony.conf"), "allow\n" + "include 1\n".repeat(10_000));
+        assertThat(Translation.of(file, null).text()).contains("more than 10 deep or 1000 times", "access.allow = []");
     }
 
     @ParameterizedTest

@@ -1,9 +1,5 @@
 package io.gnomon.server.ntske;
 
-import io.gnomon.testkit.Prerequisites;
-import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -12,6 +8,7 @@ import io.gnomon.server.auth.TestAuthority;
 import io.gnomon.server.tls.CertificateTime;
 import io.gnomon.server.tls.ClockTolerance;
 import io.gnomon.server.tls.Trust;
+import io.gnomon.testkit.Prerequisites;
 import io.gnomon.testkit.TriesLimit;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -32,9 +29,12 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLServerSocket;
 import javax.net.ssl.SSLSocket;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The NTS-KE client against a source, on the JDK's own TLS sockets, that tries to make it spend memory. */

@@ -192,7 +192,8 @@ class KeServerTest {
             if (opened % 64 == 0) {
                 int expected = opened;
                 eventually(() -> fixture.server.status().openConnections() == Math.min(expected, 256)
-                        && fixture.count(KeResult.EVICTED) + fixture.count(KeResult.OVERLOADED) == Math.max(0, expected - 256));
+                        && fixture.count(KeResult.EVICTED) + fixture.count(KeResult.OVERLOADED)
+                                == Math.max(0, expected - 256));
             }
         }
         assertGranted(sendPadded(100));
