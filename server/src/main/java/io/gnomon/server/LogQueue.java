@@ -62,8 +62,9 @@ public final class LogQueue implements AutoCloseable {
         long warnings = droppedWarnings.get();
         long lines = dropped.get();
         if (lines > 0) {
-            String text = "%d lines of the log were dropped, %d of them warnings or errors, since it could not be written"
-                    .formatted(lines, warnings);
+            String text =
+                    "%d lines of the log were dropped, %d of them warnings or errors, since it could not be written"
+                            .formatted(lines, warnings);
             write(new LoggingEvent(LogQueue.class.getName(), root, Level.WARN, text, null, null));
             dropped.addAndGet(-lines);
             droppedWarnings.addAndGet(-warnings);
@@ -73,8 +74,9 @@ public final class LogQueue implements AutoCloseable {
     private void write(ILoggingEvent event) {
         appenders.forEach(appender -> appender.doAppend(event));
         if (errors.hasFailed()) {
-            throw new UserError("The log cannot be written, since standard error is closed or its disk is full. Make room,"
-                    + " or restart what reads it. The first " + CAPACITY + " lines wait in memory.");
+            throw new UserError(
+                    "The log cannot be written, since standard error is closed or its disk is full. Make room,"
+                            + " or restart what reads it. The first " + CAPACITY + " lines wait in memory.");
         }
     }
 

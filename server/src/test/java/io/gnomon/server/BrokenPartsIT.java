@@ -55,7 +55,8 @@ class BrokenPartsIT {
         for (Fault fault : round) {
             fault.cause().run();
         }
-        server.awaitWarnings(round.stream().map(Fault::warning).filter(Objects::nonNull).toList());
+        server.awaitWarnings(
+                round.stream().map(Fault::warning).filter(Objects::nonNull).toList());
         server.eventually(() -> assertThat(server.answersMode6()).isTrue());
         assertThat(server.get("/healthz")).contains("running");
         for (Fault fault : round) {
@@ -95,14 +96,22 @@ class BrokenPartsIT {
     /** A reload gives the log something to write. The control socket may be broken too, so these come first in their round. */
     private List<Fault> log() {
         return List.of(
-                new Fault("log blocked", "log", () -> {
-                    server.stallLog();
-                    server.ask(ControlCommand.RELOAD);
-                }, server::resumeLog),
-                new Fault("log closed", "log", () -> {
-                    server.endLogReader();
-                    server.ask(ControlCommand.RELOAD);
-                }, server::startLogReader));
+                new Fault(
+                        "log blocked",
+                        "log",
+                        () -> {
+                            server.stallLog();
+                            server.ask(ControlCommand.RELOAD);
+                        },
+                        server::resumeLog),
+                new Fault(
+                        "log closed",
+                        "log",
+                        () -> {
+                            server.endLogReader();
+                            server.ask(ControlCommand.RELOAD);
+                        },
+                        server::startLogReader));
     }
 
     private List<Fault> state() {
@@ -110,7 +119,8 @@ class BrokenPartsIT {
                 hung("state-dir", "state"),
                 full("state-dir", "state", ""),
                 mendsItself("mv state/dir state/gone; rm -r state/gone"),
-                mendsItself("rm state/dir/clock state/dir/nts-cookie-keys; mkfifo state/dir/clock || true; mkdir state/dir/nts-cookie-keys || true"),
+                mendsItself(
+                        "rm state/dir/clock state/dir/nts-cookie-keys; mkfifo state/dir/clock || true; mkdir state/dir/nts-cookie-keys || true"),
                 inPlaceOfFolder("state-dir", "state/dir"),
                 shell("state-dir", "chmod 0 state/dir", "chmod 700 state/dir"));
     }
@@ -177,7 +187,11 @@ class BrokenPartsIT {
     private List<Fault> noThreads() {
         return List.of(
                 shell("control-socket", "touch no-threads; rm run/control", "rm no-threads"),
-                new Fault("tls/key unreadable", "nts.certificate", () -> server.run("chmod 0 tls/key"), server::renewCertificate));
+                new Fault(
+                        "tls/key unreadable",
+                        "nts.certificate",
+                        () -> server.run("chmod 0 tls/key"),
+                        server::renewCertificate));
     }
 
     private List<Fault> noDescriptors() {
@@ -196,7 +210,8 @@ class BrokenPartsIT {
     }
 
     private Fault full(String setting, String disk, String andThen) {
-        return shell(setting, "cat /dev/zero >" + disk + "/full 2>/dev/null || true; " + andThen, "rm " + disk + "/full*");
+        return shell(
+                setting, "cat /dev/zero >" + disk + "/full 2>/dev/null || true; " + andThen, "rm " + disk + "/full*");
     }
 
     /** gnomon may make the folder again between the two commands, so they are repeated. */

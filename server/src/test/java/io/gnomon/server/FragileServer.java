@@ -67,12 +67,14 @@ final class FragileServer implements AutoCloseable {
 
     private static final int OFFSET_SECONDS = 100;
     private static final String KEY = "a-key-for-tests";
-    private static final String MOUNT = "for disk in state audit bound; do mount -t tmpfs -o size=1m $disk $disk; done; ";
+    private static final String MOUNT =
+            "for disk in state audit bound; do mount -t tmpfs -o size=1m $disk $disk; done; ";
 
     private final Path folder;
     private final FakeNtpServer upstream = FakeNtpServer.start().offset(Duration.ofSeconds(OFFSET_SECONDS));
     private final TestAuthority authority;
-    private final HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private final HttpClient http =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
     private Child gnomon;
     private Child logReader;
     private int renewals;
@@ -95,7 +97,8 @@ final class FragileServer implements AutoCloseable {
     }
 
     Path configure(String more) throws IOException {
-        return Files.writeString(folder.resolve("gnomon.conf"), """
+        return Files.writeString(
+                folder.resolve("gnomon.conf"), """
                 listen = "127.0.0.1:%d", http.listen = "127.0.0.1:%d", workers = 1, rate-limit.enabled = false
                 sources = [{ server = "%s", min-poll = -2, max-poll = -2 }]
                 state-dir = state/dir, audit.dir = audit/dir, clockbound-file = bound/shm0, control-socket = run/control
@@ -108,7 +111,8 @@ final class FragileServer implements AutoCloseable {
     /** The command line of a gnomon that has only the rights of its files' owner. */
     List<String> command(String verb) {
         List<String> command = new ArrayList<>(List.of("setpriv", "--bounding-set", "-dac_override,-dac_read_search"));
-        command.addAll(GnomonProcess.command(List.of(), verb, "--config", folder.resolve("gnomon.conf").toString()));
+        command.addAll(GnomonProcess.command(
+                List.of(), verb, "--config", folder.resolve("gnomon.conf").toString()));
         return command;
     }
 
@@ -119,7 +123,8 @@ final class FragileServer implements AutoCloseable {
         List<String> command = new ArrayList<>(List.of("unshare", "--mount", "sh", "-ec", script, "sh"));
         command.addAll(command("serve"));
         gnomon = Child.start(folder, command, Map.of("BREAK_IN", folder.toString()));
-        assertThat(isRight(Probe.awaitReply(NTP_PORT, reply -> reply.packet().stratum() == 2))).isTrue();
+        assertThat(isRight(Probe.awaitReply(NTP_PORT, reply -> reply.packet().stratum() == 2)))
+                .isTrue();
     }
 
     Child process() {
@@ -150,7 +155,8 @@ final class FragileServer implements AutoCloseable {
     void stallLog() throws Exception {
         logReader.signal("STOP");
         await().atMost(Child.PATIENCE)
-                .until(() -> Files.readString(Path.of("/proc/" + logReader.process().pid() + "/status"))
+                .until(() -> Files.readString(
+                                Path.of("/proc/" + logReader.process().pid() + "/status"))
                         .contains("(stopped)"));
         run("yes '' | dd of=errors bs=1 oflag=nonblock 2>/dev/null || true");
     }
@@ -181,7 +187,11 @@ final class FragileServer implements AutoCloseable {
 
     private void replace(String name, String text) throws IOException {
         Files.deleteIfExists(folder.resolve(name));
-        Files.writeString(Files.createFile(folder.resolve(name), PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"))), text);
+        Files.writeString(
+                Files.createFile(
+                        folder.resolve(name),
+                        PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"))),
+                text);
     }
 
     /** Over one lasting connection, which a server that is out of descriptors can still answer. */
@@ -229,13 +239,16 @@ final class FragileServer implements AutoCloseable {
             assertThat(path("state/dir/nts-cookie-keys")).isRegularFile();
             assertThat(latestAuditRow()).isAfter(since);
             assertThat(path("bound/shm0")).isRegularFile();
-            ClockBoundReader.Entry bound = new ClockBoundReader(ByteBuffer.wrap(Files.readAllBytes(path("bound/shm0")))).read();
+            ClockBoundReader.Entry bound =
+                    new ClockBoundReader(ByteBuffer.wrap(Files.readAllBytes(path("bound/shm0")))).read();
             assertThat(bound.status()).isEqualTo(ClockBoundReader.SYNCHRONISED);
             assertThat(bound.asOf()).isGreaterThan(sinceNanos);
             assertThat(ask(ControlCommand.STATUS).isDone()).isTrue();
             assertThat(presentedCertificate()).isEqualTo(certificateIn(folder.resolve("tls/chain")));
             assertThat(acceptsKey()).isTrue();
-            assertThat(log()).contains("valid until " + LocalDate.ofInstant(leapListDate.plus(Duration.ofDays(180)), ZoneOffset.UTC));
+            assertThat(log())
+                    .contains("valid until "
+                            + LocalDate.ofInstant(leapListDate.plus(Duration.ofDays(180)), ZoneOffset.UTC));
             assertThat(answersMode6()).isTrue();
         });
     }
@@ -270,7 +283,8 @@ final class FragileServer implements AutoCloseable {
         trust.init(roots);
         SSLContext context = SSLContext.getInstance("TLSv1.3");
         context.init(null, trust.getTrustManagers(), null);
-        try (SSLSocket socket = (SSLSocket) context.getSocketFactory().createSocket(InetAddress.getLoopbackAddress(), KE_PORT)) {
+        try (SSLSocket socket =
+                (SSLSocket) context.getSocketFactory().createSocket(InetAddress.getLoopbackAddress(), KE_PORT)) {
             SSLParameters parameters = socket.getSSLParameters();
             parameters.setApplicationProtocols(new String[] {"ntske/1"});
             socket.setSSLParameters(parameters);

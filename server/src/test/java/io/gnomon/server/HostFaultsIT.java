@@ -135,8 +135,7 @@ class HostFaultsIT {
     void whileTheControlThreadStallsItClaimsNothing() throws Exception {
         CountDownLatch release = new CountDownLatch(1);
         Path file = Files.writeString(settings(4124), "http.listen = \"127.0.0.1:14124\"", StandardOpenOption.APPEND);
-        try (Daemon daemon =
-                new Daemon(Settings.read(new SettingsLayers(file, Map.of(), List.of()).load()))) {
+        try (Daemon daemon = new Daemon(Settings.read(new SettingsLayers(file, Map.of(), List.of()).load()))) {
             daemon.serve(false);
             daemon.follow();
             awaitRightTime(4124);

@@ -59,7 +59,9 @@ class OptionalPartsIT {
             server.awaitWarnings(List.of("log"));
             server.resumeLog();
             server.awaitWhole();
-            assertThat(server.log()).contains("asks for a step").containsPattern("WARN +\\d+ lines of the log were dropped");
+            assertThat(server.log())
+                    .contains("asks for a step")
+                    .containsPattern("WARN +\\d+ lines of the log were dropped");
         }
 
         server.stallLog();
@@ -91,12 +93,21 @@ class OptionalPartsIT {
             server.eventually(() -> assertThat(server.log()).contains("is serving"));
             assertThat(server.acceptsKey()).isFalse();
             server.run("rm run/control");
-            server.eventually(() -> assertThat(FragileServer.warningsIn(server.ask(ControlCommand.STATUS).text()))
-                    .contains("http.listen", "nts.certificate", "keys-file", "clock.leap-file", "state-dir", "audit.dir", "clockbound-file"));
+            server.eventually(() -> assertThat(FragileServer.warningsIn(
+                            server.ask(ControlCommand.STATUS).text()))
+                    .contains(
+                            "http.listen",
+                            "nts.certificate",
+                            "keys-file",
+                            "clock.leap-file",
+                            "state-dir",
+                            "audit.dir",
+                            "clockbound-file"));
         }
         try (Witness _ = new Witness()) {
             server.configure("access.deny = [\"192.0.2.0/24\"]");
-            assertThat(server.ask(ControlCommand.RELOAD).text()).contains("What changed", "Warning: NTS-KE is not served");
+            assertThat(server.ask(ControlCommand.RELOAD).text())
+                    .contains("What changed", "Warning: NTS-KE is not served");
 
             server.run("chmod 600 tls/key; chmod 700 state audit; rmdir bound/shm0");
             server.renewKeys();
@@ -107,7 +118,8 @@ class OptionalPartsIT {
 
     @Test
     void aListenerThatRequiresAuthenticationAnswersNobodyWhileItsKeysAreMissing() throws Exception {
-        server.configure("listen = [\"127.0.0.1:6123\", { address = \"127.0.0.1:6124\", require-authentication = true }]");
+        server.configure(
+                "listen = [\"127.0.0.1:6123\", { address = \"127.0.0.1:6124\", require-authentication = true }]");
         server.run("rm keys/keys");
         server.start("");
         server.awaitWarnings(List.of("keys-file"));
@@ -147,7 +159,8 @@ class OptionalPartsIT {
         assertThat(server.ask(ControlCommand.RELOAD).text()).contains("old settings stay", "not a plain file");
 
         server.run("mv kept gnomon.conf; touch sources.hung");
-        server.run("for signal in $(seq 1000); do kill -HUP " + server.process().process().pid() + "; done");
+        server.run("for signal in $(seq 1000); do kill -HUP "
+                + server.process().process().pid() + "; done");
         server.process().signal("TERM");
         assertThat(server.process().awaitExit()).isZero();
         server.eventually(() -> assertThat(server.log()).contains("Stopping"));
@@ -165,7 +178,8 @@ class OptionalPartsIT {
                 while True:
                     print(listener.recv(4096).decode(), flush=True)
                 """;
-        try (Child manager = Child.start(folder, List.of(Prerequisites.program("python3").toString(), "-c", listener))) {
+        try (Child manager =
+                Child.start(folder, List.of(Prerequisites.program("python3").toString(), "-c", listener))) {
             manager.awaitOutput("bound");
             server.start("export NOTIFY_SOCKET=$BREAK_IN/notify WATCHDOG_USEC=300000");
             manager.awaitOutput("WATCHDOG=1\n".repeat(5));

@@ -33,8 +33,13 @@ final class Witness implements AutoCloseable {
     }
 
     @Override
-    public void close() throws ExecutionException, InterruptedException {
+    public void close() throws ExecutionException {
         isClosed = true;
-        System.out.println("Replies, all within their bound: " + asking.get());
+        try {
+            System.out.println("Replies, all within their bound: " + asking.get());
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new ExecutionException(e);
+        }
     }
 }

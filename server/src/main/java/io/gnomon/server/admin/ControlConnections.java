@@ -29,7 +29,8 @@ final class ControlConnections implements AutoCloseable {
     private final ServerSocketChannel listener;
     private final Function<ControlCommand, Answer> handler;
     private final Selector selector = Selector.open();
-    private final Thread thread = Thread.ofPlatform().name("control-socket").daemon().unstarted(this::run);
+    private final Thread thread =
+            Thread.ofPlatform().name("control-socket").daemon().unstarted(this::run);
 
     /** Oldest first. Each has as its attachment the request so far, and then the answer. */
     private final Deque<SelectionKey> connections = new ArrayDeque<>();

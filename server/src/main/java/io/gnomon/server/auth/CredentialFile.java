@@ -74,7 +74,8 @@ final class CredentialFile<T> {
         Reloadable<T> current = loaded;
         try {
             if (current == null && isFirst && paths.stream().anyMatch(FileErrors::isSpecial)) {
-                // A secret may come through a pipe at the start. If nobody writes it, the part must stay free for a file.
+                // A secret may come through a pipe at the start. If nobody writes it, the part must stay free for a
+                // file.
                 var _ = Parts.tryToRead(this::load);
             }
             if (loaded == null) {

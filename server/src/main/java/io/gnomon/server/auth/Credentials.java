@@ -220,7 +220,9 @@ public final class Credentials implements AutoCloseable {
             FileWatch kept = former.remove(file);
             watches.put(
                     file,
-                    kept != null ? kept : new FileWatch(parts, setting, subject, file.paths(), () -> read.accept(file)));
+                    kept != null
+                            ? kept
+                            : new FileWatch(parts, setting, subject, file.paths(), () -> read.accept(file)));
         }
     }
 
@@ -325,8 +327,8 @@ public final class Credentials implements AutoCloseable {
             throw e;
         }
         if (now.isAfter(identity.expiry())) {
-            throw new UserError(
-                    "The NTS certificate expired at " + identity.expiry() + ", so new clients will refuse it. Renew it.");
+            throw new UserError("The NTS certificate expired at " + identity.expiry()
+                    + ", so new clients will refuse it. Renew it.");
         }
     }
 

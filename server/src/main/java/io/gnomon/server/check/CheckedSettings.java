@@ -32,7 +32,10 @@ public record CheckedSettings(Value root, Settings settings, List<String> warnin
         Settings settings = Settings.read(root);
         settings.auth().markComplete();
         new SourceReview(root, warnings::add)
-                .review(settings, Parts.tryToRead(() -> HostReview.droppedInSources(root, _ -> {})).orElse(List.of()));
+                .review(
+                        settings,
+                        Parts.tryToRead(() -> HostReview.droppedInSources(root, _ -> {}))
+                                .orElse(List.of()));
         new ServingReview(root, warnings::add).review(settings);
         UnusedSettings.review(root, warnings::add);
         return new CheckedSettings(root, settings, List.copyOf(warnings));

@@ -94,8 +94,9 @@ final class Administration implements AutoCloseable {
             return checked;
         });
         if (!requests.await(reading, READING_PATIENCE)) {
-            throw new UserError("the reading of the settings has not ended. Check that no file that they name or include"
-                    + " is a pipe, or on a file system that does not answer.");
+            throw new UserError(
+                    "the reading of the settings has not ended. Check that no file that they name or include"
+                            + " is a pipe, or on a file system that does not answer.");
         }
         if (reading.isCompletedExceptionally() && reading.exceptionNow() instanceof UserError mistake) {
             throw mistake;
@@ -108,7 +109,9 @@ final class Administration implements AutoCloseable {
                 .append(Objects.toString(layers.file(), "the settings"))
                 .append(changes.isEmpty() ? ". Nothing changed in the settings.\n" : ". What changed:\n");
         changes.forEach(change -> text.append("  ").append(change).append('\n'));
-        Stream.concat(log.warnings().stream(), daemon.parts().warnings().stream().map(Warning::text))
+        Stream.concat(
+                        log.warnings().stream(),
+                        daemon.parts().warnings().stream().map(Warning::text))
                 .distinct()
                 .forEach(warning -> text.append("Warning: ").append(warning).append('\n'));
         log.errors().forEach(error -> text.append("Error: ").append(error).append('\n'));

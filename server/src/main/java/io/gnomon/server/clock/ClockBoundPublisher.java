@@ -94,7 +94,8 @@ final class ClockBoundPublisher implements AutoCloseable {
             steps = new ClockStepTimer();
         } catch (SystemCallException e) {
             throw new IOException(
-                    "steps of the clock cannot be watched for (" + e.getMessage() + "). Allow gnomon the timerfd calls", e);
+                    "steps of the clock cannot be watched for (" + e.getMessage() + "). Allow gnomon the timerfd calls",
+                    e);
         }
         try {
             return Thread.ofPlatform().name("clockbound").daemon().start(() -> awaitSteps(steps));

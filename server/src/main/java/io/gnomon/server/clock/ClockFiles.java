@@ -83,7 +83,8 @@ public final class ClockFiles {
         leapFileWatch = null;
         if (file != null) {
             leapFile = new LeapFile(file);
-            leapFileWatch = new FileWatch(parts, "clock.leap-file", "The leap-second file", List.of(file), leapFile::reread);
+            leapFileWatch =
+                    new FileWatch(parts, "clock.leap-file", "The leap-second file", List.of(file), leapFile::reread);
         }
         return Optional.ofNullable(leapFileWatch);
     }

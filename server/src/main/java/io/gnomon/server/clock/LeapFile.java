@@ -80,7 +80,8 @@ final class LeapFile {
             throw new UserError(e.getMessage() + " " + consequence(), e);
         } catch (ParseException e) {
             throw new UserError(
-                    file + " is not a valid leap-seconds.list: " + e.getMessage() + ". Replace it. " + consequence(), e);
+                    file + " is not a valid leap-seconds.list: " + e.getMessage() + ". Replace it. " + consequence(),
+                    e);
         }
     }
 

@@ -23,7 +23,8 @@ public final class FileErrors {
             case AccessDeniedException _ -> "permission denied for the user " + System.getProperty("user.name");
             case FileAlreadyExistsException _, NotDirectoryException _ -> "it is not a folder";
             case NoSuchFileException _ -> "no such file or folder";
-            case FileSystemException e -> Objects.requireNonNullElse(e.getReason(), e.getClass().getSimpleName());
+            case FileSystemException e ->
+                Objects.requireNonNullElse(e.getReason(), e.getClass().getSimpleName());
             default -> String.valueOf(failure.getMessage());
         };
     }

@@ -108,7 +108,9 @@ public final class StateFile {
      */
     public synchronized void checkFolder() {
         Path folder = folder();
-        if (!Files.isDirectory(folder) || !Files.isWritable(folder) || folder.toFile().getUsableSpace() == 0) {
+        if (!Files.isDirectory(folder)
+                || !Files.isWritable(folder)
+                || folder.toFile().getUsableSpace() == 0) {
             // Named as a draft, so that it is swept if it stays.
             Path trial = file.resolveSibling("." + file.getFileName() + "0.new");
             write(trial, "trial");

@@ -14,6 +14,7 @@ import io.gnomon.linux.net.SourceAddress;
 import io.gnomon.server.control.ControlLoop;
 import io.gnomon.server.control.Transport;
 import io.gnomon.server.listen.ListenSettings.Endpoint;
+import io.gnomon.server.parts.Parts;
 import io.gnomon.server.settings.HostPort;
 import io.gnomon.server.stamps.HardwareTimestamps;
 import io.gnomon.server.xdp.XdpService;
@@ -78,6 +79,7 @@ public final class Listeners implements AutoCloseable {
         if (warmsUp) {
             // The rest of the start yields to the workers, as do the threads that it starts, such as that of HTTP.
             ThreadPriority.lower(NICE_AFTER_START);
+            Parts.lowerPriority(NICE_AFTER_START);
         }
     }
 

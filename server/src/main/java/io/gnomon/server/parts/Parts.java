@@ -59,6 +59,11 @@ public final class Parts {
         parts.forEach(part -> part.awaitEnd(Duration.ofNanos(deadlineNanos - scheduler.nanoTime())));
     }
 
+    /** From now on all parts, and the threads that they start, yield to the workers. Linux only. */
+    public static void lowerPriority(int steps) {
+        SharedThreads.INSTANCE.setNiceness(steps);
+    }
+
     /** Empty if the reading is held up. It then goes on, and nobody waits for it. What it throws is thrown here. */
     public static <T> Optional<T> tryToRead(Supplier<T> reading) {
         try {

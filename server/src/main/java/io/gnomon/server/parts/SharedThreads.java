@@ -1,5 +1,6 @@
 package io.gnomon.server.parts;
 
+import io.gnomon.linux.ThreadPriority;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -12,10 +13,14 @@ import org.jspecify.annotations.Nullable;
 final class SharedThreads implements Scheduler {
     private static final int RESERVE = 3;
 
+    /** Set once a thread's priority is lowered. A new thread inherits it, as it does the priority. */
+    private static final InheritableThreadLocal<@Nullable Integer> NICENESS = new InheritableThreadLocal<>();
+
     static final SharedThreads INSTANCE = new SharedThreads();
 
     private final ScheduledThreadPoolExecutor pool = new ScheduledThreadPoolExecutor(
             1, Thread.ofPlatform().name("parts-", 1).daemon().factory());
+    private volatile int wantedNiceness;
     private int busy;
 
     private SharedThreads() {
@@ -38,7 +43,15 @@ final class SharedThreads implements Scheduler {
         }
     }
 
+    void setNiceness(int steps) {
+        wantedNiceness = steps;
+    }
+
     private void run(Runnable task) {
+        if (wantedNiceness > 0 && NICENESS.get() == null) {
+            NICENESS.set(wantedNiceness);
+            ThreadPriority.lower(wantedNiceness);
+        }
         countBusy(1);
         try {
             task.run();

@@ -1,7 +1,6 @@
 package io.gnomon.server.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -26,6 +25,7 @@ class RequestsTest {
         requests.hangUp();
         requests.stop();
         assertThat(requests.next(Duration.ZERO)).isInstanceOf(Requests.Stop.class);
-        assertThat(requests.await(new CompletableFuture<>(), Duration.ofDays(1))).isFalse();
+        assertThat(requests.await(new CompletableFuture<>(), Duration.ofDays(1)))
+                .isFalse();
     }
 }

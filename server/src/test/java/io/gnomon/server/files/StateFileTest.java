@@ -59,7 +59,8 @@ class StateFileTest {
         for (String name : List.of(".state123.new", ".state4.new", ".state.new", "state1.new", ".other1.new")) {
             Files.createFile(folder.resolve(name));
         }
-        assertThat(new StateFile(folder.resolve("state"), "nothing").load(text -> text)).isEmpty();
+        assertThat(new StateFile(folder.resolve("state"), "nothing").load(text -> text))
+                .isEmpty();
         assertThat(folder.toFile().list()).containsExactlyInAnyOrder(".state.new", "state1.new", ".other1.new");
     }
 
