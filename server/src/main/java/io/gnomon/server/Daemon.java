@@ -103,6 +103,7 @@ public final class Daemon implements AutoCloseable {
 
     /** Starts the sources. */
     public void follow() {
+        upstreams.readSourceDirs(settings.upstreams());
         control.run(() -> configureSources(settings));
     }
 

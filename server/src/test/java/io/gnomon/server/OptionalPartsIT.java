@@ -117,6 +117,15 @@ class OptionalPartsIT {
     }
 
     @Test
+    void aStartWithFoldersThatDoNotAnswerServesTheTime() throws Exception {
+        server.run("touch sources.hung state.hung");
+        server.start("");
+        server.awaitWarnings(List.of("source-dirs", "state-dir"));
+        server.run("rm sources.hung state.hung");
+        server.awaitWhole();
+    }
+
+    @Test
     void aListenerThatRequiresAuthenticationAnswersNobodyWhileItsKeysAreMissing() throws Exception {
         server.configure(
                 "listen = [\"127.0.0.1:6123\", { address = \"127.0.0.1:6124\", require-authentication = true }]");

@@ -50,9 +50,9 @@ public final class TimeFloor {
     public void follow(Instant synchronisedNow) {
         if (synchronisedNow.isBefore(floor) || synchronisedNow.isAfter(floor.plus(STEP))) {
             floor = Instant.ofEpochSecond(synchronisedNow.getEpochSecond());
-            if (file != null) {
-                file.store(HEADING + "\n" + floor.getEpochSecond() + "\n");
-            }
+        }
+        if (file != null) {
+            file.store(HEADING + "\n" + floor.getEpochSecond() + "\n");
         }
     }
 }

@@ -53,14 +53,19 @@ final class SystemResolver implements NameResolver, AutoCloseable {
 
     @Override
     public void resolve(ServerName target, Consumer<List<InetSocketAddress>> onAddresses, Consumer<String> onFailure) {
-        threads.execute(() -> {
-            try {
-                List<InetSocketAddress> addresses = addressesOf(target);
-                deliver(() -> onAddresses.accept(addresses));
-            } catch (IOException e) {
-                deliver(() -> onFailure.accept(String.valueOf(e.getMessage())));
-            }
-        });
+        try {
+            threads.execute(() -> {
+                try {
+                    List<InetSocketAddress> addresses = addressesOf(target);
+                    deliver(() -> onAddresses.accept(addresses));
+                } catch (IOException e) {
+                    deliver(() -> onFailure.accept(String.valueOf(e.getMessage())));
+                }
+            });
+        } catch (OutOfMemoryError _) {
+            deliver(() -> onFailure.accept("no thread can be started to look up " + target.host()
+                    + "; raise the limit on tasks, such as TasksMax"));
+        }
     }
 
     private void deliver(Runnable result) {

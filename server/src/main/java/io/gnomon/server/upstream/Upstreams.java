@@ -22,6 +22,7 @@ import io.gnomon.server.control.Transport;
 import io.gnomon.server.files.FileWatch;
 import io.gnomon.server.listen.Listeners;
 import io.gnomon.server.listen.PeerDatagram;
+import io.gnomon.server.parts.Parts;
 import io.gnomon.server.stamps.HardwareTimestamps;
 import java.security.SecureRandom;
 import java.util.HashMap;
@@ -79,11 +80,17 @@ public final class Upstreams implements AutoCloseable {
                 : new PortableRequestSockets(control);
     }
 
+    /** Before the first {@link #configure}, so that the first selection knows of every source. Not for the control thread. */
+    @Internal
+    public void readSourceDirs(UpstreamSettings first) {
+        List<SourceSpec> found = Parts.tryToRead(() -> directories.read(first)).orElse(List.of());
+        control.run(() -> fromDirectories = found);
+    }
+
     /** At the start, and on each reload. A source whose settings are unchanged keeps running, with all that it knows. */
     public void configure(UpstreamSettings newSettings) {
-        if (settings == null || newSettings.sourceDirs.isEmpty()) {
-            // Nothing is served yet, and the first selection should know of every source.
-            fromDirectories = directories.read(newSettings);
+        if (newSettings.sourceDirs.isEmpty()) {
+            fromDirectories = List.of();
         }
         settings = newSettings;
         listeners.hardwareTimestamps().configure(newSettings.hardwareTimestamps);
