@@ -1,5 +1,6 @@
 package io.gnomon.server.files;
 
+import java.util.stream.StreamSupport;
 import io.gnomon.core.Internal;
 import io.gnomon.server.parts.Part;
 import io.gnomon.server.parts.Parts;
@@ -31,6 +32,9 @@ public final class FileWatch implements AutoCloseable {
 
     /** Files that never stand still are reported all the same, after this many looks. */
     private static final int MAX_UNSETTLED_POLLS = 10;
+
+    /** A folder with more is refused by whoever reads it. Its own change time shows when files go. */
+    private static final int MAX_ENTRIES = 50_001;
 
     /** The change time moves with the content, the mode and the owner, and no program can set it back. */
     private static final String ATTRIBUTES =
@@ -131,14 +135,19 @@ public final class FileWatch implements AutoCloseable {
 
     private static void describe(Path path, Map<Path, Object> seen) {
         Map<String, Object> attributes = attributes(path);
-        seen.put(path, attributes);
+        seen.put(path, fingerprint(attributes));
         if (Boolean.TRUE.equals(attributes.get("isDirectory"))) {
             try (DirectoryStream<Path> entries = Files.newDirectoryStream(path)) {
-                entries.forEach(entry -> seen.put(entry, attributes(entry)));
+                StreamSupport.stream(entries.spliterator(), false).limit(MAX_ENTRIES).forEach(entry -> seen.put(entry, fingerprint(attributes(entry))));
             } catch (IOException | DirectoryIteratorException e) {
                 seen.put(path, e.getClass());
             }
         }
+    }
+
+    /** The attributes themselves take 400 bytes a file, and a folder may hold 50,000. */
+    private static long fingerprint(Map<String, Object> attributes) {
+        return (long) attributes.toString().hashCode() << Integer.SIZE ^ attributes.hashCode();
     }
 
     private static Map<String, Object> attributes(Path path) {
