@@ -51,8 +51,11 @@ public final class FakeStatus implements StatusProvider {
             new ClientStatus("198.51.100.7", 54_000, 53_600, 900),
             new ClientStatus("2001:db8:17:4::/64", 2_400, 2_100, 40),
             new ClientStatus("203.0.113.80", 180, 0, 3));
-    public volatile NtsStatus nts =
-            new NtsStatus(Map.of("granted", 40L, "timed_out", 2L), 1, Instant.parse("2026-05-20T00:00:00Z"), Instant.parse("2026-02-19T00:00:00Z"));
+    public volatile NtsStatus nts = new NtsStatus(
+            Map.of("granted", 40L, "timed_out", 2L),
+            1,
+            Instant.parse("2026-05-20T00:00:00Z"),
+            Instant.parse("2026-02-19T00:00:00Z"));
     public volatile List<ListenerStatus> listeners = List.of(new ListenerStatus("0.0.0.0:123", "", null));
     public volatile List<CardStatus> cards = List.of();
     public volatile XdpStatus xdp = XdpStatus.OFF;

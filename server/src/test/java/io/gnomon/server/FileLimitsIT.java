@@ -120,7 +120,7 @@ class FileLimitsIT {
     @TriesLimit("Places that add to one list")
     void additionsToOneList() throws IOException {
         server.accepts(lines(5000, host -> "access.deny += " + network(host)));
- server.reload("");
+        server.reload("");
         IntFunction<String> apart = host -> "access { deny += " + network(host) + " }";
         assertThat(server.reload(lines(500, apart))).contains("added 500 entries");
         server.refuses(lines(5000, apart), "gnomon.conf:503: access.deny", "limit of 500 places");

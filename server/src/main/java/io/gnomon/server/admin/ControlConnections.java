@@ -120,10 +120,9 @@ final class ControlConnections implements AutoCloseable {
         boolean hasEnded = client.read(request) < 0 || !request.hasRemaining();
         String text = UTF_8.decode(request.duplicate().flip()).toString();
         if (hasEnded || text.contains("\n")) {
-            
+
             Answer answer = text.lines()
                     .findFirst()
-                    
                     .flatMap(ControlRequest::decode)
                     .map(handler)
                     .orElse(Answer.failed("The server knows no such command. Use the gnomon of its own version.\n"));

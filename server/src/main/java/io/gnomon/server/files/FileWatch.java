@@ -1,6 +1,5 @@
 package io.gnomon.server.files;
 
-import java.util.stream.StreamSupport;
 import io.gnomon.core.Internal;
 import io.gnomon.server.parts.Part;
 import io.gnomon.server.parts.Parts;
@@ -17,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -138,7 +138,9 @@ public final class FileWatch implements AutoCloseable {
         seen.put(path, fingerprint(attributes));
         if (Boolean.TRUE.equals(attributes.get("isDirectory"))) {
             try (DirectoryStream<Path> entries = Files.newDirectoryStream(path)) {
-                StreamSupport.stream(entries.spliterator(), false).limit(MAX_ENTRIES).forEach(entry -> seen.put(entry, fingerprint(attributes(entry))));
+                StreamSupport.stream(entries.spliterator(), false)
+                        .limit(MAX_ENTRIES)
+                        .forEach(entry -> seen.put(entry, fingerprint(attributes(entry))));
             } catch (IOException | DirectoryIteratorException e) {
                 seen.put(path, e.getClass());
             }

@@ -4,7 +4,6 @@ import io.gnomon.core.Internal;
 import io.gnomon.server.files.FileErrors;
 import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.UserError;
-import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.Value;
 import java.nio.file.Files;
 import java.nio.file.Path;

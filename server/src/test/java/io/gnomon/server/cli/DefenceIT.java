@@ -134,7 +134,10 @@ class DefenceIT {
                 assertThat(gnomon("status").out()).contains("The last reload failed");
                 configure(nts);
                 assertThat(gnomon("reload").out()).contains("once any holdover has ended");
-                await().atMost(Child.PATIENCE).untilAsserted(() -> assertThat(gnomon("status").out()).contains("holdover").doesNotContain("The last reload failed"));
+                await().atMost(Child.PATIENCE)
+                        .untilAsserted(() -> assertThat(gnomon("status").out())
+                                .contains("holdover")
+                                .doesNotContain("The last reload failed"));
             }
         }
     }
