@@ -16,7 +16,7 @@ final class RequestFindings {
     private final Map<String, Ends> runs = new HashMap<>();
     private final NavigableSet<RequestsRow> blocks = new TreeSet<>(Comparator.comparing(RequestsRow::time)
             .thenComparing(RequestsRow::run)
-            .thenComparing(RequestsRow::number));
+            .thenComparingLong(RequestsRow::number));
     private boolean hasLeftOutBlocks;
 
     /** A run's rows with the lowest and the highest number. */

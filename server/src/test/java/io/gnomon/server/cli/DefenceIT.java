@@ -26,7 +26,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** What the operator of a public server does about a flood, against a running gnomon. Clients are on loopback. */
 class DefenceIT {
-    private static final InetSocketAddress SERVER = new InetSocketAddress("127.0.0.1", 1123);
+    private static final InetSocketAddress SERVER = new InetSocketAddress(InetAddress.ofLiteral("127.0.0.1"), 1123);
     private static final int KE_PORT = 6460;
 
     @TempDir
