@@ -40,10 +40,16 @@ final class LimitedServer implements AutoCloseable {
         return answer;
     }
 
-    /** Twice, so that the second reading is made while the first is in force. */
-    void accepts(String settings) throws IOException {
+    /**
+     * Twice, so that the second reading is made while the first is in force. An answer may still carry a warning about
+     * the files of the trial before, which are read in the background.
+     */
+    void accepts(String settings) {
         for (int time = 0; time < 2; time++) {
-            assertThat(reload(settings)).contains("Reloaded").doesNotContain("limit of", "Error");
+            await().atMost(Child.PATIENCE.multipliedBy(2))
+                    .pollDelay(Duration.ZERO)
+                    .untilAsserted(() ->
+                            assertThat(reload(settings)).contains("Reloaded").doesNotContain("limit of", "Error"));
         }
     }
 

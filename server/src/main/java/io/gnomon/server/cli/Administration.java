@@ -32,7 +32,9 @@ import org.slf4j.LoggerFactory;
 /** Carries out the operator's commands, and owns the control socket through which they may come. Main thread only. */
 final class Administration implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Administration.class);
-    private static final Duration READING_PATIENCE = Duration.ofSeconds(20);
+
+    /** Settings at their limits take 20 s on a busy host. systemd's watchdog allows 90. */
+    private static final Duration READING_PATIENCE = Duration.ofSeconds(60);
 
     private final Daemon daemon;
     private final SettingsLayers layers;
