@@ -41,7 +41,12 @@ public final class Monitor implements AutoCloseable {
 
     /** In a take-over, an older gnomon may hold the port until it exits. */
     public Monitor(MonitorSettings settings, StatusProvider status, String version, boolean isTakeOver) {
-        this(settings, () -> new HttpService(status, version), isTakeOver, new Parts());
+        this(settings, () -> new HttpService(status, version), isTakeOver);
+    }
+
+    @Internal
+    public Monitor(MonitorSettings settings, Supplier<HttpService> newService, boolean isTakeOver) {
+        this(settings, newService, isTakeOver, new Parts());
     }
 
     @Internal
