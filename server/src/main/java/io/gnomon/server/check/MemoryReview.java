@@ -7,7 +7,7 @@ import java.util.function.Consumer;
 /** Whether there is memory for the server and for one command beside it, such as a container's health check. */
 final class MemoryReview {
     /** docs/install.md says where this comes from. */
-    private static final long LEAST_MEBIBYTES = 160;
+    private static final long LEAST_MEBIBYTES = 176;
 
     private MemoryReview() {}
 

@@ -12,11 +12,11 @@ class MemoryReviewTest {
     void warnsBelowTheFigureInTheManual() {
         assertThat(Prerequisites.projectRoot().resolve("docs/install.md"))
                 .content()
-                .contains("at least 160 MiB");
+                .contains("at least 176 MiB");
         List<String> warnings = new ArrayList<>();
-        MemoryReview.review(160L << 20, warnings::add);
+        MemoryReview.review(176L << 20, warnings::add);
         assertThat(warnings).isEmpty();
         MemoryReview.review(96L << 20, warnings::add);
-        assertThat(warnings).singleElement().asString().contains("limited to 96 MiB", "needs 160 MiB");
+        assertThat(warnings).singleElement().asString().contains("limited to 96 MiB", "needs 176 MiB");
     }
 }
