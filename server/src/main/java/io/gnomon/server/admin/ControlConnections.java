@@ -20,7 +20,9 @@ import org.slf4j.LoggerFactory;
 /** Answers all clients of a control socket on one thread, so that those that never speak or read cost no more. */
 final class ControlConnections implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ControlConnections.class);
-    private static final int MAX_REQUEST_BYTES = 64;
+    /** A command of 64 bytes and its newline. To close with a byte unread would reset the client. */
+    private static final int MAX_REQUEST_BYTES = 65;
+
     private static final int MAX_CONNECTIONS = 16;
     private static final Duration ACCEPT_RETRY = Duration.ofMillis(200);
     private static final Duration LAST_ANSWER_PATIENCE = Duration.ofSeconds(1);
@@ -120,7 +122,6 @@ final class ControlConnections implements AutoCloseable {
         boolean hasEnded = client.read(request) < 0 || !request.hasRemaining();
         String text = UTF_8.decode(request.duplicate().flip()).toString();
         if (hasEnded || text.contains("\n")) {
-
             Answer answer = text.lines()
                     .findFirst()
                     .flatMap(ControlRequest::decode)
