@@ -62,7 +62,7 @@ record Obstacle(Condition condition, @Nullable String problem, boolean isSettlin
     private boolean isAboutLine() {
         return switch (condition) {
             case NO_DEVICE, NO_PERMISSION, PORT_BUSY, NO_BYTES, WRONG_BAUD_RATE, UNSUPPORTED_PROTOCOL -> true;
-            case NO_FIX, NO_TIME, LEAP_COUNT_UNKNOWN, NO_PULSE, LOCKED -> false;
+            case NO_FIX, NO_TIME, LEAP_COUNT_UNKNOWN, NO_PULSE, LOCKED, ALARM, HOLDOVER -> false;
         };
     }
 
