@@ -42,7 +42,11 @@ def describe(folder: Path, scenario: dict, default_polls: bool) -> tuple[list[st
         nodes.append(["local stratum 1", "allow"])
     if "refclock" in scenario:
         # The trace is the clock's time minus true time, which clknetsim would subtract.
-        world.append(f"node1_refclock = (* -1.0 {trace(scenario['refclock'])})")
+        errors = f"(* -1.0 {trace(scenario['refclock'])})"
+        if "refclock_until" in scenario:
+            # clknetsim cannot silence it, but chrony discards a sample that is 30,000 years out.
+            errors = f"(+ {errors} (* 1e12 (max 0 (* -1 (pulse {scenario['refclock_until']} 1e9)))))"
+        world.append(f"node1_refclock = {errors}")
         nodes[0].append(f"refclock SHM 0 dpoll 0 poll {poll} precision 1e-7")
     return world, nodes
 

@@ -82,8 +82,14 @@ final class Scenario {
             simulation.add(server.wrongBy(_ -> error), usesDefaultPolls ? DEFAULT_POLLS : options, false);
         }
         if (has(index, "refclock")) {
+            DoubleUnaryOperator errors = inTurn(trace(index, "refclock"));
+            double lostSeconds =
+                    has(index, "refclock_until") ? index.get("refclock_until").getAsDouble() : Double.POSITIVE_INFINITY;
             simulation.addDevice(
-                    SourceRole.REFERENCE_CLOCK, options, inTurn(trace(index, "refclock")), _ -> DEVICE_BOUND_SECONDS);
+                    SourceRole.REFERENCE_CLOCK,
+                    options,
+                    seconds -> seconds < lostSeconds ? errors.applyAsDouble(seconds) : Double.NaN,
+                    _ -> DEVICE_BOUND_SECONDS);
         }
         return simulation;
     }

@@ -1,6 +1,7 @@
 package io.gnomon.core.adaptive;
 
 import static io.gnomon.core.Units.secondsToNanos;
+import static io.gnomon.core.adaptive.Tuning.Asymmetries.TEACHER_BIAS_SECONDS;
 import static io.gnomon.core.adaptive.Tuning.Combining.KIND_HYSTERESIS;
 import static io.gnomon.core.adaptive.Tuning.Combining.REFERENCE_CLOCK_SLACK_SECONDS;
 
@@ -25,7 +26,7 @@ public final class AdaptiveDiscipline implements Discipline {
     private final ServerEstimator servers;
     private final Map<Witness, TrackedReferenceClock> clocks = new HashMap<>();
     private List<? extends Witness> believed = List.of();
-    private List<Witness> believedServers = List.of();
+    private List<? extends Witness> standby = List.of();
     private boolean hasNews;
     private Oscillator oscillator;
 
@@ -88,17 +89,23 @@ public final class AdaptiveDiscipline implements Discipline {
     }
 
     @Override
+    public void standBy(List<? extends Witness> truechimers) {
+        standby = truechimers;
+    }
+
+    @Override
+    public double asymmetrySeconds(Witness source) {
+        return servers.asymmetrySeconds(source);
+    }
+
+    @Override
     public Steering steer(List<? extends Witness> nowBelieved, Interval agreed, long nowLocalNanos) {
-        if (!nowBelieved.equals(believed)) {
-            believed = List.copyOf(nowBelieved);
-            believedServers = List.copyOf(
-                    believed.stream().filter(AdaptiveDiscipline::isServer).toList());
-            hasNews = true;
-        }
-        if (hasNews) {
+        if (hasNews || !nowBelieved.equals(believed)) {
             hasNews = false;
-            servers.update(believedServers, nowLocalNanos);
-            choose(nowLocalNanos);
+            believed = List.copyOf(nowBelieved);
+            List<Witness> believedServers = serversAmong(believed);
+            servers.update(believedServers.isEmpty() ? serversAmong(standby) : believedServers, nowLocalNanos);
+            choose(believedServers.isEmpty() ? null : servers.peer(), nowLocalNanos);
         }
         if (peer == null) {
             return new Steering(agreed.middleNanos(), believed.getFirst(), believed, 0);
@@ -134,7 +141,7 @@ public final class AdaptiveDiscipline implements Discipline {
     }
 
     /** Servers and reference clocks are biased in such different ways that their mean is worse than the better kind. */
-    private void choose(long now) {
+    private void choose(@Nullable Candidate bestServer, long now) {
         List<Candidate> candidates = new ArrayList<>();
         long originNanos = believed.getFirst().interval().middleNanos();
         for (Witness source : believed) {
@@ -144,7 +151,7 @@ public final class AdaptiveDiscipline implements Discipline {
             }
         }
         Candidate bestClock = Candidate.best(candidates, peer);
-        Candidate bestServer = servers.peer();
+
         if (bestClock != null
                 && (bestServer == null
                         || bestClock.cost(peer, KIND_HYSTERESIS) < bestServer.cost(peer, KIND_HYSTERESIS))) {
@@ -154,6 +161,10 @@ public final class AdaptiveDiscipline implements Discipline {
             combined = Candidate.sources(close);
             combiningNanos =
                     secondsToNanos(Candidate.combine(close) - bestClock.offset().seconds());
+            if (bestClock.offset().maxBias() <= TEACHER_BIAS_SECONDS) {
+                servers.calibrate(
+                        originNanos + secondsToNanos(bestClock.offset().seconds()) + combiningNanos, now);
+            }
         } else {
             peer = bestServer == null ? null : bestServer.source();
             peerClock = null;
@@ -163,6 +174,10 @@ public final class AdaptiveDiscipline implements Discipline {
             oscillator = peerClock == null ? servers.oscillator() : peerClock.oscillator();
             prior = oscillator.tolerance() < prior.tolerance() || oscillator.isKnown() ? oscillator : prior;
         }
+    }
+
+    private static List<Witness> serversAmong(List<? extends Witness> sources) {
+        return List.copyOf(sources.stream().filter(AdaptiveDiscipline::isServer).toList());
     }
 
     private static boolean isServer(Witness source) {

@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
 /** One route to a server: the exchanges that took it, and what has been learned of their errors. */
 final class Route {
 
+    final Asymmetry asymmetry = new Asymmetry();
+
     private final List<Observation> observations = new ArrayList<>();
     private @Nullable NoiseModel model;
     private @Nullable OffsetEstimate offset;

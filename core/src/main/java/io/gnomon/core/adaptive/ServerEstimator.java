@@ -33,6 +33,9 @@ final class ServerEstimator {
     /** Samples wait here until selection has said whether their server is believed. */
     private final Deque<Arrival> arrivals = new ArrayDeque<>();
 
+    /** Those that the latest update took a sample on. */
+    private final List<Route> sampled = new ArrayList<>();
+
     /** Where an estimate that has been refuted starts again. */
     private final Oscillator nominal;
 
@@ -47,6 +50,9 @@ final class ServerEstimator {
 
     /** True time minus the filters' offset. */
     private double trueOffsetSeconds;
+
+    /** What the routes' known asymmetries add to that. */
+    private double asymmetrySeconds;
 
     private int refutations;
 
@@ -77,6 +83,7 @@ final class ServerEstimator {
 
     /** Takes in the samples that have arrived. It costs next to nothing if there are none. */
     void update(List<Witness> nowBelieved, long nowLocalNanos) {
+        sampled.clear();
         boolean hasSamples = !arrivals.isEmpty();
         isChoiceStale |= !nowBelieved.equals(believed);
         believed = nowBelieved;
@@ -112,6 +119,7 @@ final class ServerEstimator {
         isChoiceStale = true;
         combined = List.of();
         trueOffsetSeconds = 0;
+        asymmetrySeconds = 0;
         refutations = 0;
     }
 
@@ -127,7 +135,31 @@ final class ServerEstimator {
 
     /** Only while there is a peer. */
     long offsetNanos(long nowLocalNanos) {
-        return originNanos + secondsToNanos(offsetSeconds(requireNonNull(log.bank()), nowLocalNanos));
+        return originNanos
+                + secondsToNanos(offsetSeconds(requireNonNull(log.bank()), nowLocalNanos) + asymmetrySeconds);
+    }
+
+    /** Call after an update, while a pulse is followed, with where that puts true time. */
+    void calibrate(long pulseOffsetNanos, long nowLocalNanos) {
+        FilterBank bank = log.bank();
+        for (Route route : sampled) {
+            OffsetEstimate own = route.offset();
+            if (bank != null && own != null) {
+                double seconds = offsetSeconds(bank, nowLocalNanos)
+                        - trueOffsetSeconds
+                        + own.seconds()
+                        + nanosToSeconds(originNanos - pulseOffsetNanos);
+                // More than the round trip can explain is a wrong clock.
+                if (Math.abs(seconds) <= own.distance()) {
+                    route.asymmetry.add(seconds);
+                }
+            }
+        }
+    }
+
+    double asymmetrySeconds(Witness source) {
+        TrackedServer server = servers.get(source);
+        return server == null ? Double.NaN : server.route().asymmetry.seconds();
     }
 
     Oscillator oscillator() {
@@ -158,7 +190,7 @@ final class ServerEstimator {
         for (Witness source : combined) {
             possible = possible.hull(source.interval());
         }
-        double missedSeconds = possible.nearestSeconds(offsetNanos(now));
+        double missedSeconds = possible.nearestSeconds(originNanos + secondsToNanos(offsetSeconds(bank, now)));
         refutations = missedSeconds > 0 ? refutations + 1 : 0;
         if (refutations >= REFUTATIONS || !Double.isFinite(offsetSeconds(bank, now))) {
             return false;
@@ -186,6 +218,21 @@ final class ServerEstimator {
         if (replayFrom != NO_REPLAY) {
             log.replay(replayFrom);
         }
+        asymmetrySeconds = asymmetryCorrection();
+    }
+
+    /** One route whose asymmetry is known is worth more than any number of others. */
+    private double asymmetryCorrection() {
+        List<OffsetEstimate> corrected = new ArrayList<>();
+        for (Witness source : believed) {
+            TrackedServer server = servers.get(source);
+            OffsetEstimate own = server == null ? null : server.route().offset();
+            double seconds = asymmetrySeconds(source);
+            if (own != null && !Double.isNaN(seconds)) {
+                corrected.add(new OffsetEstimate(own.seconds() - seconds, own.variance(), own.maxBias()));
+            }
+        }
+        return corrected.isEmpty() ? 0 : OffsetEstimate.combine(corrected) - trueOffsetSeconds;
     }
 
     private void take(Witness source, Measurement measurement) {
@@ -193,6 +240,9 @@ final class ServerEstimator {
         Route before = server.route();
         Observation observation = server.add(measurement, originNanos);
         isChoiceStale |= !before.equals(server.route());
+        if (!sampled.contains(server.route())) {
+            sampled.add(server.route());
+        }
         boolean isCombined = combined.contains(source) && believed.contains(source);
         observation.isUsed = isCombined && !isSettling(server);
         log.append(observation);

@@ -17,7 +17,7 @@ final class SortedValues {
         Arrays.sort(values);
     }
 
-    static SortedValues of(List<Observation> observations, ToDoubleFunction<Observation> value) {
+    static <T> SortedValues of(List<T> observations, ToDoubleFunction<T> value) {
         double[] values = new double[observations.size()];
         for (int index = 0; index < values.length; index++) {
             values[index] = value.applyAsDouble(observations.get(index));

@@ -507,4 +507,18 @@ final class Tuning {
 
         private Departures() {}
     }
+
+    /** {@link Asymmetry}. */
+    static final class Asymmetries {
+        /** A route's first estimates are rough, so fewer than this teach nothing. */
+        static final int ASYMMETRY_LEAST_SAMPLES = 16;
+
+        /** Four and a half hours at the usual poll, which is several times the filters' memory. */
+        static final int ASYMMETRY_SAMPLES = 256;
+
+        /** The widest bound of a clock that may teach: that of a pulse over USB, and far less than a sentence's. */
+        static final double TEACHER_BIAS_SECONDS = 2e-3;
+
+        private Asymmetries() {}
+    }
 }

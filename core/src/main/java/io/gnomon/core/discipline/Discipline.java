@@ -1,5 +1,6 @@
 package io.gnomon.core.discipline;
 
+import io.gnomon.core.Internal;
 import java.util.List;
 
 /** Estimates offset and frequency from the sources that the timekeeper believes, and chooses their poll intervals. */
@@ -27,6 +28,16 @@ public interface Discipline {
      * @param agreed where the majority puts the truth
      */
     Steering steer(List<? extends Witness> believed, Interval agreed, long nowLocalNanos);
+
+    /** Called before {@link #steer} with all that agree, so that backups which are not believed can be studied too. */
+    @Internal
+    default void standBy(List<? extends Witness> truechimers) {}
+
+    /** How far ahead of a pulse the server steadily seems on its present route; NaN if that is not known. */
+    @Internal
+    default double asymmetrySeconds(Witness source) {
+        return Double.NaN;
+    }
 
     Oscillator oscillator();
 

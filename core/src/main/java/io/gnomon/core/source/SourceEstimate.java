@@ -6,6 +6,7 @@ package io.gnomon.core.source;
  * @param offsetSeconds the source minus the served clock
  * @param distanceSeconds how far from the source's time the truth can be
  * @param outliers samples set aside so far as stray
+ * @param asymmetrySeconds the part of a server's offset that a pulse has shown to come from its route; NaN if none has
  */
 public record SourceEstimate(
         Verdict verdict,
@@ -15,4 +16,28 @@ public record SourceEstimate(
         double jitterSeconds,
         double distanceSeconds,
         double sampleAgeSeconds,
-        long outliers) {}
+        long outliers,
+        double asymmetrySeconds) {
+
+    /** With no asymmetry known. */
+    public SourceEstimate(
+            Verdict verdict,
+            int stratum,
+            double offsetSeconds,
+            double delaySeconds,
+            double jitterSeconds,
+            double distanceSeconds,
+            double sampleAgeSeconds,
+            long outliers) {
+        this(
+                verdict,
+                stratum,
+                offsetSeconds,
+                delaySeconds,
+                jitterSeconds,
+                distanceSeconds,
+                sampleAgeSeconds,
+                outliers,
+                Double.NaN);
+    }
+}
