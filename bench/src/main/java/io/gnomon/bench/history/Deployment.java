@@ -93,7 +93,12 @@ final class Deployment {
         Node node = world.addNode(frequencyError, Math.min(declared * share, 5e-5));
         declaredStability.put(node, declared);
         if (isUsual(node)) {
-            node.devices().addAll(Device.draw(node, dice.split()));
+            Dice own = dice.split();
+            node.devices().addAll(Device.draw(node, own));
+            // An appliance's operator often knows the oscillator, and says so.
+            if (!node.devices().isEmpty() && share < 1 && own.chance(0.4)) {
+                declaredStability.put(node, Math.min(declared, node.machine.stability() * own.scale(1.1, 30)));
+            }
         }
     }
 

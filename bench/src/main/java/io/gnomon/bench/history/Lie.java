@@ -29,6 +29,11 @@ record Lie(double sinceSeconds, double seconds, double rate, double turnSeconds)
                 : new Lie(nowSeconds, seconds, 0, dice.scale(10, 10_000));
     }
 
+    /** As a spoofer draws a receiver away: from the truth, and too gently for one sample to show it. */
+    static Lie pull(Dice dice, double nowSeconds) {
+        return new Lie(nowSeconds, 0, dice.signedScale(2e-8, 3e-5), Double.POSITIVE_INFINITY);
+    }
+
     double at(double nowSeconds) {
         double age = nowSeconds - sinceSeconds;
         // The cosine of a large square is as good as a draw, and needs no state.

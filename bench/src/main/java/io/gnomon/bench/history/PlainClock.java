@@ -119,7 +119,7 @@ final class PlainClock implements Device {
             time.after(seconds, () -> outages--);
             return;
         }
-        lie = Lie.draw(dice, time.seconds());
+        lie = dice.chance(0.4) ? Lie.pull(dice, time.seconds()) : Lie.draw(dice, time.seconds());
         node.world.journal.note(node, name + " is " + lie + ", for " + seconds + " s");
         time.after(seconds, () -> lie = Lie.NONE);
     }

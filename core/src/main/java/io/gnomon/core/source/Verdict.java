@@ -13,7 +13,8 @@ public enum Verdict {
     NO_SELECT("only watched, because of no-select"),
     ORPHAN("at or above orphan-stratum, so it has no source of its own"),
     IMPLAUSIBLE_DATE("gives a date before 2026"),
-    NO_SECOND("a pulse whose second no other source tells closely enough");
+    NO_SECOND("a pulse whose second no other source tells closely enough"),
+    REFUSED("has moved further than the oscillator can have, at clock.stability-ppm");
 
     private final String explanation;
 

@@ -133,7 +133,9 @@ public record ReceiverStatus(
                     antenna == Antenna.SHORT,
                     antenna == Antenna.OPEN,
                     position == Level.ALARM);
-            return ALARMS.stream().filter(alarm -> raised.get(ALARMS.indexOf(alarm))).toList();
+            return ALARMS.stream()
+                    .filter(alarm -> raised.get(ALARMS.indexOf(alarm)))
+                    .toList();
         }
     }
 

@@ -56,6 +56,16 @@ final class Advice {
                     "The samples show that the oscillator varies by more than %s ppm, so 15 is used instead. Raise the setting."
                             .formatted((float) toPpm(policy.stability()))));
         }
+        List<String> refused = sources.stream()
+                .filter(source -> source.fitness() == Fitness.REFUSED)
+                .map(source -> source.name)
+                .toList();
+        if (!refused.isEmpty()) {
+            warnings.add(new Warning(
+                    "clock.stability-ppm",
+                    "Refusing %s, which has moved further than an oscillator of %s ppm can. It may be spoofed. If it is right, raise the setting, or run gnomon step."
+                            .formatted(String.join(", ", refused), (float) toPpm(policy.stability()))));
+        }
         List<String> names = sources.stream()
                 .filter(source -> source.dissents && source.fitness() == Fitness.FIT)
                 .map(source -> source.name)

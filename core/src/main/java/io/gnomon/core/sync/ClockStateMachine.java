@@ -94,12 +94,16 @@ final class ClockStateMachine {
             } else if (last.ageSeconds(now) > policy.maxHoldoverSeconds()) {
                 reason = "holdover has run out: " + reason;
             } else {
+                clock.checked(checked.rootDistanceSeconds(now));
                 offer(checked);
                 return;
             }
         }
-        if (fallback.localStratum() > 0 && following == Following.NOTHING && dispute == null) {
-            String what = last == null ? "serving the host's clock" : "coasting at local-stratum";
+        if (fallback.localStratum() > 0
+                && following == Following.NOTHING
+                && dispute == null
+                && clock.hasBeenWithin(fallback.activationSeconds())) {
+            String what = update.followsHost() ? "serving the host's clock" : "coasting at local-stratum";
             decree(fallback.localStratum(), LOCAL_ID, what, now);
         } else {
             decided = unchecked(
@@ -129,7 +133,7 @@ final class ClockStateMachine {
     /** The last decision, with a new lease. */
     ClockSnapshot snapshot(long now, long hostOffsetNanos) {
         long expiry = now + LEASE_NANOS;
-        if (update.lastSync() == null) {
+        if (update.followsHost()) {
             Timeline host = Timeline.through(now, now + hostOffsetNanos);
             return new ClockSnapshot(state(), host, LeapSecond.NONE, decided.lineage(), state().isFitToUse(), expiry);
         }

@@ -38,6 +38,7 @@ final class ClockUpdate {
     record Dispute(double seconds, boolean isRefused) {}
 
     private final ServedClock clock;
+    private final PulseGuard guard;
     private final Consumer<ClockEvent> events;
 
     private final CoastingLimit coasting = new CoastingLimit();
@@ -52,8 +53,9 @@ final class ClockUpdate {
     private long steps;
     private long refusals;
 
-    ClockUpdate(ServedClock clock, Consumer<ClockEvent> events) {
+    ClockUpdate(ServedClock clock, PulseGuard guard, Consumer<ClockEvent> events) {
         this.clock = clock;
+        this.guard = guard;
         this.events = events;
     }
 
@@ -92,6 +94,7 @@ final class ClockUpdate {
             discipline.stepped(estimateOf(majority), now);
             isDisciplineSet = true;
         }
+        discipline.standBy(majority.members());
         Steering steering = discipline.steer(majority.believed(), likely, now);
         if (likely.nearestSeconds(steering.offsetNanos()) > LOST_SECONDS) {
             discipline.stepped(estimateOf(majority), now);
@@ -106,6 +109,12 @@ final class ClockUpdate {
         Interval expected = Interval.around(sharpest.offsetNanos(), sharpest.boundSeconds() + reachSeconds(policy));
         long targetNanos = clamp(clamp(wantedNanos, expected), likely.widened(reachSeconds(policy)));
         double frequency = discipline.oscillator().frequency();
+        Interval limit = guard.limit(now);
+        if (limit != null) {
+            // A discipline learns a pull within seconds, and would carry the clock away before the pulse is refused.
+            targetNanos = clamp(targetNanos, limit);
+            frequency = Math.clamp(frequency, rate.lowest(), rate.highest());
+        }
         if (mustStep) {
             if (clock.hasBeenServed() || lastSync == null) {
                 jumped(nanosToSeconds(targetNanos - clock.offsetNanos(now)));
@@ -212,6 +221,11 @@ final class ClockUpdate {
     @Nullable
     LastSync lastSync() {
         return lastSync;
+    }
+
+    /** Until a source or the operator has set the served clock, it is the host's. */
+    boolean followsHost() {
+        return lastSync == null && !clock.isSetByHand();
     }
 
     /** Null unless the clock is following a majority. */

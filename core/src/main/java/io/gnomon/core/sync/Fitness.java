@@ -13,7 +13,8 @@ enum Fitness {
     TOO_DISTANT(Verdict.TOO_DISTANT),
     NO_SECOND(Verdict.NO_SECOND),
     ORPHAN(Verdict.ORPHAN),
-    IMPLAUSIBLE_DATE(Verdict.IMPLAUSIBLE_DATE);
+    IMPLAUSIBLE_DATE(Verdict.IMPLAUSIBLE_DATE),
+    REFUSED(Verdict.REFUSED);
 
     private final Verdict verdict;
 
@@ -31,6 +32,8 @@ enum Fitness {
             return WATCHED;
         } else if (!source.hasSamplesToVote()) {
             return TOO_FEW_SAMPLES;
+        } else if (source.isRefused()) {
+            return REFUSED;
         } else if (source.distanceSeconds() > policy.maxDistanceSeconds()
                 || source.stratum() >= Header.UNSYNCHRONISED_STRATUM - 1) {
             return TOO_DISTANT;

@@ -76,10 +76,12 @@ final class OrphanGroup {
      * Call when there is no majority. Returns whom to follow; null to lead or to go on waiting.
      *
      * @param isInHoldover the clock still has a checked bound, which is worth more than the group's time
+     * @param mayLead its own time is good enough to offer
      */
     @Nullable
-    SourceState choose(Policy.Fallback fallback, boolean isInHoldover, long now) {
-        boolean hasWaited = fallback.orphanStratum() > 0
+    SourceState choose(Policy.Fallback fallback, boolean isInHoldover, boolean mayLead, long now) {
+        boolean hasWaited = mayLead
+                && fallback.orphanStratum() > 0
                 && nanosToSeconds(now - majorityLocalNanos) >= fallback.orphanWaitSeconds();
         SourceState best = hasWaited || !isInHoldover ? bestMember() : null;
         boolean isLeader = best != null && best.stratum() == fallback.orphanStratum();

@@ -39,9 +39,15 @@ public record Policy(
      * What to serve without a source. A stratum of 0 turns that choice off.
      *
      * @param orphanWaitSeconds how long to coast before joining the orphans
+     * @param activationSeconds neither is offered until the error bound has once been within this
      */
-    public record Fallback(int localStratum, int orphanStratum, double orphanWaitSeconds) {
+    public record Fallback(int localStratum, int orphanStratum, double orphanWaitSeconds, double activationSeconds) {
         public static final Fallback NONE = new Fallback(0, 0, 300);
+
+        /** Active from the start. */
+        public Fallback(int localStratum, int orphanStratum, double orphanWaitSeconds) {
+            this(localStratum, orphanStratum, orphanWaitSeconds, Double.POSITIVE_INFINITY);
+        }
     }
 
     /** With RFC 5905's tolerance of 15 ppm for the stability. */

@@ -48,6 +48,15 @@ final class Prover {
         proof = cover == null ? next : next.covering(cover, now);
     }
 
+    void cover(Interval other, long localNanos) {
+        proof = proof.covering(other, localNanos);
+    }
+
+    /** @param earlier made at the present stability, and with no doubt since */
+    void revert(Proof earlier) {
+        proof = earlier;
+    }
+
     void doubt(Interval jump, long now) {
         proof = proof.doubting(jump, now);
     }

@@ -107,6 +107,10 @@ final class RecentSamples {
         return strays;
     }
 
+    void countStray() {
+        strays++;
+    }
+
     boolean hasSuspect() {
         return suspect != null;
     }

@@ -19,6 +19,8 @@ final class ServedClock {
     private Timeline target;
 
     private boolean hasBeenServed;
+    private boolean isSetByHand;
+    private double narrowestBoundSeconds = Double.POSITIVE_INFINITY;
 
     ServedClock(long localNanos, long timeNanos) {
         timeline = Timeline.through(localNanos, timeNanos);
@@ -36,6 +38,23 @@ final class ServedClock {
         double rate = Math.clamp(owedSeconds / seconds, -maxSlewRate, maxSlewRate);
         timeline = new Timeline(now, timeline.at(now), frequency, rate, secondsToNanos(seconds));
         target = new Timeline(now, now + offsetNanos, frequency, 0, 0);
+    }
+
+    void setByHand(long now, long offsetNanos, double frequency) {
+        set(now, offsetNanos, frequency);
+        isSetByHand = true;
+    }
+
+    boolean isSetByHand() {
+        return isSetByHand;
+    }
+
+    void checked(double boundSeconds) {
+        narrowestBoundSeconds = Math.min(narrowestBoundSeconds, boundSeconds);
+    }
+
+    boolean hasBeenWithin(double boundSeconds) {
+        return narrowestBoundSeconds <= boundSeconds;
     }
 
     /** Makes up for time that passed while the local clock stood still. Clients see no jump in that. */
@@ -58,6 +77,10 @@ final class ServedClock {
 
     long offsetNanos(long now) {
         return timeline.at(now) - now;
+    }
+
+    double frequency() {
+        return target.frequency();
     }
 
     long targetOffsetNanos(long now) {

@@ -289,6 +289,8 @@ final class SourceSelection {
     private String whyNoVoters(Roll roll) {
         if (!roll.voters().isEmpty()) {
             return "every source that answers was outvoted earlier; add others, or run gnomon step if they are right";
+        } else if (sources.stream().anyMatch(source -> source.fitness() == Fitness.REFUSED)) {
+            return "the reference clock has moved further than the oscillator can have, and no other source is usable";
         } else if (hasVoter(Fitness.IMPLAUSIBLE_DATE)) {
             return "a source gives a date before 2026, and no other is usable; set that source's clock";
         } else if (hasVoter(Fitness.TOO_DISTANT)) {

@@ -63,6 +63,7 @@ final class SourceState implements Witness {
     private boolean isReady;
     private double spacingSeconds;
     private boolean isWithdrawn;
+    private boolean isRefused;
     private long sampleCount;
     private long examinedCount;
     private boolean hasNewSample;
@@ -128,6 +129,18 @@ final class SourceState implements Witness {
         fitness = Fitness.TOO_FEW_SAMPLES;
         isReady = false;
         verdict = Verdict.WAITING;
+    }
+
+    /** What a clock said while it was refused must not steer once it is not. */
+    void setRefused(boolean isNowRefused, Discipline discipline) {
+        if (isRefused && !isNowRefused) {
+            retell(discipline, recent.oldestFirst());
+        }
+        isRefused = isNowRefused;
+    }
+
+    boolean isRefused() {
+        return isRefused;
     }
 
     /** Call once before each selection. The source is reported as unused until that says otherwise. */
@@ -226,7 +239,8 @@ final class SourceState implements Witness {
                         ? said.boundSeconds()
                         : rate.carry(said.interval(), ageNanos).farthestSeconds(estimateNanos),
                 ageSeconds(now),
-                outliers);
+                outliers,
+                discipline.asymmetrySeconds(this));
     }
 
     /** For reports alone, which is why nothing in this package can read it back. */

@@ -1,6 +1,7 @@
 package io.gnomon.core.sync;
 
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
+import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.discipline.Discipline;
@@ -28,6 +29,7 @@ final class SystemProcess {
     final Falsetickers falsetickers;
     final SourceSelection selection;
     final ClockUpdate update;
+    final PulseGuard guard;
 
     private final List<SourceState> sources;
     private final ServedClock clock;
@@ -59,7 +61,8 @@ final class SystemProcess {
         discipline = policy.discipline().create(memory.oscillator());
         falsetickers = new Falsetickers(clock, events);
         selection = new SourceSelection(sources, falsetickers, clock);
-        update = new ClockUpdate(clock, events);
+        guard = new PulseGuard(prover, clock);
+        update = new ClockUpdate(clock, guard, events);
         intake = new SampleIntake(leaps, events);
     }
 
@@ -75,7 +78,8 @@ final class SystemProcess {
     Oscillator oscillator() {
         Rate rate = prover.proof().rate();
         double estimate = discipline.oscillator().frequency();
-        double frequency = rate.nearest(estimate) > Oscillator.TOLERANCE ? rate.middle() : estimate;
+        double frequency =
+                rate.nearest(estimate) > Math.min(Oscillator.TOLERANCE, prover.stability()) ? rate.middle() : estimate;
         return new Oscillator(frequency, rate.farthest(frequency));
     }
 
@@ -95,6 +99,9 @@ final class SystemProcess {
 
     void reconfigure(Policy newPolicy, long now) {
         boolean isOtherDiscipline = newPolicy.discipline() != policy.discipline();
+        if (newPolicy.stability() != policy.stability()) {
+            guard.forget();
+        }
         policy = newPolicy;
         prover.declare(policy.stability());
         if (isOtherDiscipline) {
@@ -114,6 +121,10 @@ final class SystemProcess {
                 source.reset(discipline);
             }
             return isLost;
+        }
+        if (!guard.admits(source, bounded, source.equals(update.peer()), policy, now)) {
+            source.recent.countStray();
+            return true;
         }
         boolean isSurprise = held != null && !held.overlaps(bounded.interval(0)) && !falsetickers.contains(source);
         if (isSurprise && source.isNetwork() && source.votes() && now >= quietLocalNanos) {
@@ -148,14 +159,23 @@ final class SystemProcess {
     /** The local clock has stood still, so nothing that was measured against it holds. */
     void loseTime(long now) {
         prover.lose();
+        guard.forget();
         confirmations = update.dispute() == null ? 0 : confirmations;
         sources.forEach(source -> source.reset(discipline));
         replaceDiscipline(discipline.oscillator(), now);
     }
 
+    /** No source stands behind this time, so max-step does not guard it against one that comes. */
+    void setByHand(long offsetNanos, long now) {
+        update.jumped(nanosToSeconds(offsetNanos - clock.offsetNanos(now)));
+        clock.setByHand(now, offsetNanos, clock.frequency());
+        confirmations = 0;
+    }
+
     /** UTC may have moved against the local clock by anything in this range. */
     void suspectJump(Interval rangeNanos, long now) {
         prover.doubt(rangeNanos, now);
+        guard.forget();
         sources.forEach(source -> source.recent.supersede(now));
         askForSamples();
     }
@@ -168,11 +188,15 @@ final class SystemProcess {
      */
     Following steer(long now, long hostOffsetNanos, ClockSnapshot served, boolean isStepForced) {
         double frequency = oscillator().frequency();
-        sources.forEach(source -> source.examine(now, prover.proof().rate(), frequency, discipline, policy));
+        for (SourceState source : sources) {
+            source.setRefused(guard.refuses(source), discipline);
+            source.examine(now, prover.proof().rate(), frequency, discipline, policy);
+        }
         boolean isChecked = served.state().isChecked();
         Truechimers majority = selection.select(prover.proof(), served, discipline, policy, now);
         int ownStratum = isChecked ? served.lineage().stratum() : Header.UNSYNCHRONISED_STRATUM;
         hasNewEvidence = hasNewEvidence && !selection.submit(prover, ownStratum, now);
+        guard.review(sources, majority, now);
         restartDisciplineIfLost(
                 majority != null ? majority.members() : Roll.of(sources).voters(), now);
         Restraint restraint;
@@ -181,7 +205,8 @@ final class SystemProcess {
             followed = majority;
             restraint = confirmations == 0 ? Restraint.NONE : isConfirmed() ? Restraint.GUARDED : Restraint.PATIENT;
         } else {
-            SourceState leader = orphans.choose(policy.fallback(), isChecked, now);
+            boolean mayLead = clock.hasBeenWithin(policy.fallback().activationSeconds());
+            SourceState leader = orphans.choose(policy.fallback(), isChecked, mayLead, now);
             followed = leader == null ? null : new Truechimers(List.of(leader), List.of(leader), leader.interval(), 1);
             restraint = orphans.isForming(now) ? Restraint.NONE : Restraint.GUARDED;
         }
@@ -195,6 +220,7 @@ final class SystemProcess {
         if (majority != null && update.dispute() == null) {
             boolean hasStepped = clock.offsetNanos(now) != beforeNanos;
             confirmations = Math.max(Math.max(1, majority.votes()), hasStepped ? 0 : confirmations);
+            guard.note(majority.members(), now);
         }
         return majority != null ? Following.MAJORITY : Following.ORPHAN;
     }

@@ -137,6 +137,7 @@ public final class Timekeeper implements SourceRegistry {
     /** Sets the clock to where the sources put it, whatever the limits, and whatever is known against them. */
     @Internal
     public StepResult step(long localNanos) {
+        process.guard.forget();
         review(localNanos, false);
         if (process.followed() == null) {
             sources.forEach(process.falsetickers::remove);
@@ -146,6 +147,19 @@ public final class Timekeeper implements SourceRegistry {
         return process.followed() == null
                 ? new StepResult.NoMajority(states.reason())
                 : new StepResult.Stepped(nanosToSeconds(clock.offsetNanos(nowLocalNanos) - beforeNanos));
+    }
+
+    /** Sets local time by hand. Returns the step in seconds; NaN, with nothing done, unless this server decrees the time. */
+    @Internal
+    public double setTime(long localNanos, long utcNanos) {
+        review(localNanos, false);
+        if (states.state() != ClockState.LOCAL || process.followed() != null) {
+            return Double.NaN;
+        }
+        long beforeNanos = snapshot.timeNanos(nowLocalNanos);
+        process.setByHand(leaps.continuousNanos(utcNanos) - localNanos, nowLocalNanos);
+        review(localNanos, false);
+        return nanosToSeconds(snapshot.timeNanos(nowLocalNanos) - beforeNanos);
     }
 
     /** Asks every source for a sample now, as far as its budget of requests allows. */
@@ -230,7 +244,7 @@ public final class Timekeeper implements SourceRegistry {
      * @param slewNanos how far it may have strayed again since
      */
     private void hostJumped(long jumpNanos, long slewNanos, long now) {
-        if (update.lastSync() == null && clock.hasBeenServed()) {
+        if (update.followsHost() && clock.hasBeenServed()) {
             update.jumped(nanosToSeconds(jumpNanos));
         }
         long hostNanos = now + hostOffset.nanos();
@@ -250,7 +264,7 @@ public final class Timekeeper implements SourceRegistry {
     private void review(long localNanos, boolean isStepForced) {
         long now = Math.max(nowLocalNanos, localNanos);
         nowLocalNanos = now;
-        if (update.lastSync() == null) {
+        if (update.followsHost()) {
             clock.set(now, leaps.continuousNanos(now + hostOffset.nanos()) - now, 0);
         }
         if (leapWatch.hasPassedUnknownLeap(dateNanos(now))) {

@@ -1,5 +1,6 @@
 package io.gnomon.core.sync;
 
+import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static io.gnomon.core.sync.Rig.HOUR;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -119,5 +120,58 @@ class LocalTimeTest {
         rig.run(HOUR);
         assertThat(rig.errorSeconds()).isCloseTo(0, within(1.0));
         assertThat(rig.status().refusedSteps()).isOne();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void localTimeWaitsUntilTheBoundHasOnceBeenNarrowEnough(boolean isOrphan) {
+        Policy.Fallback fallback = new Policy.Fallback(isOrphan ? 0 : 10, isOrphan ? ORPHAN_STRATUM : 0, 300, 0.005);
+        Rig rig = withHostWrongBy(LOCAL.with(fallback), 5);
+        Rig.Source server = rig.server(0.1, 4);
+        server.isSilent = true;
+        rig.run(HOUR);
+        assertThat(rig.state()).isEqualTo(ClockState.STARTING);
+
+        for (double roundTripSeconds : new double[] {0.1, 0.001}) {
+            server.roundTripSeconds = roundTripSeconds;
+            server.isSilent = false;
+            rig.run(600);
+            server.isSilent = true;
+            rig.run(HOUR);
+            assertThat(rig.state()).isEqualTo(roundTripSeconds > 0.01 ? ClockState.UNSYNCHRONISED : ClockState.LOCAL);
+        }
+    }
+
+    @Test
+    void timeThatIsSetByHandStaysUntilASourceComes() {
+        Rig rig = withHostWrongBy(LOCAL, -5000);
+        Rig.Source server = rig.server(0.001, 4);
+        server.isSilent = true;
+        rig.run(10);
+        assertThat(rig.timekeeper.setTime(rig.localNanos, rig.utcNanos() + 2000 * NANOS_PER_SECOND))
+                .isCloseTo(7000, within(0.01));
+        rig.stepHost(3);
+        rig.run(100);
+        assertThat(rig.state()).isEqualTo(ClockState.LOCAL);
+        assertThat(rig.snapshot().followsHost()).isFalse();
+        assertThat(rig.errorSeconds()).isCloseTo(2000, within(0.01));
+        assertThat(rig.status().steps()).isOne();
+
+        server.isSilent = false;
+        rig.run(300);
+        rig.assertSynchronisedWithin(0.001);
+        assertThat(rig.timekeeper.setTime(rig.localNanos, rig.utcNanos() + NANOS_PER_SECOND))
+                .isNaN();
+        rig.assertSynchronisedWithin(0.001);
+    }
+
+    @Test
+    void theLeaderOfTheOrphansTakesTheTimeByHandAndAFollowerDoesNot() {
+        Rig rig = withHostWrongBy(ORPHAN, 20);
+        rig.run(400);
+        assertThat(rig.timekeeper.setTime(rig.localNanos, rig.utcNanos())).isCloseTo(-20, within(0.1));
+        leader(rig, 0xf000_0000);
+        rig.run(400);
+        assertThat(rig.timekeeper.setTime(rig.localNanos, rig.utcNanos())).isNaN();
     }
 }

@@ -74,7 +74,7 @@ class StabilityTest {
     @Test
     void aStabilityThatTheSamplesRefuteIsWarnedOfAndNotUsed() {
         Rig rig = new Rig(Policy.DEFAULT.withStability(0.01e-6));
-        rig.device(SourceRole.REFERENCE_CLOCK, 1e-6);
+        rig.server(2e-6, 0);
         rig.run(HOUR);
         rig.frequencyError += 0.5e-6;
         rig.run(HOUR);
@@ -91,9 +91,11 @@ class StabilityTest {
     void aJumpRefutesNoStability() {
         Rig rig = new Rig(Policy.DEFAULT.withStability(0.01e-6));
         rig.device(SourceRole.REFERENCE_CLOCK, 1e-6);
+        rig.servers(4, 0.001, 0.002);
         rig.run(HOUR);
         rig.pause(0.05);
-        rig.runBlind(60);
+        rig.runBlind(600);
+        rig.assertSynchronisedWithin(5e-6);
         assertThat(rig.timekeeper.warnings()).isEmpty();
     }
 
