@@ -96,6 +96,7 @@ public final class Daemon implements AutoCloseable {
         upstreams = loop.call(() -> new Upstreams(loop, registry, keys, ports));
         referenceClocks = loop.call(() -> new ReferenceClocks(
                 loop, registry, settings.stateDir(), () -> keeper.status().taiOffsetSeconds()));
+        log.watchReceiversBy(referenceClocks::status);
         SmearingSources smearing = new SmearingSources();
         history = new HistoryRecorder(
                 service::datagrams,
@@ -204,6 +205,12 @@ public final class Daemon implements AutoCloseable {
     @Internal
     public StepResult step() {
         return control.call(clock::step);
+    }
+
+    /** As {@link ClockService#setTime}. */
+    @Internal
+    public double setTime(Instant time) {
+        return control.call(() -> clock.setTime(time));
     }
 
     /** As {@link Upstreams#retry}. */

@@ -7,6 +7,8 @@ import io.gnomon.core.Internal;
 public enum ControlCommand {
     RELOAD(0),
     STEP(0),
+    /** An instant in ISO 8601. */
+    SETTIME(1),
     RETRY(0),
     /** The document at {@code /status}, for a server that has no HTTP listener. */
     STATUS(0),

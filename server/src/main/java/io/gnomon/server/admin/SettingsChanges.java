@@ -3,11 +3,14 @@ package io.gnomon.server.admin;
 import io.gnomon.core.Internal;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.Value;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.UUID;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +19,24 @@ import org.jspecify.annotations.Nullable;
 public final class SettingsChanges {
     private static final int MAX_LISTED_ENTRIES = 20;
 
+    private static final int MAX_BRIEF_LENGTH = 1000;
+
     private SettingsChanges() {}
+
+    /** Every setting's value. A long one is cut, and ends in a checksum of the whole, so that any change still shows. */
+    public static Map<String, String> inBrief(Value root) {
+        Map<String, String> values = new TreeMap<>();
+        for (String name : SettingsLayers.names()) {
+            String text = render(root.get(name).unwrapped());
+            values.put(
+                    name,
+                    text.length() <= MAX_BRIEF_LENGTH
+                            ? text
+                            : text.substring(0, MAX_BRIEF_LENGTH) + "... (checksum "
+                                    + UUID.nameUUIDFromBytes(text.getBytes(StandardCharsets.UTF_8)) + ")");
+        }
+        return values;
+    }
 
     /** One line for each changed setting, and for each entry that a list has lost or gained. */
     public static List<String> between(Value before, Value after) {
@@ -53,6 +73,7 @@ public final class SettingsChanges {
                         .map(member -> member.getKey() + " = " + render(member.getValue()))
                         .sorted()
                         .collect(Collectors.joining(", ", "{ ", " }"));
+            case List<?> list -> list.stream().map(SettingsChanges::render).collect(Collectors.joining(", ", "[", "]"));
             default -> value.toString();
         };
     }

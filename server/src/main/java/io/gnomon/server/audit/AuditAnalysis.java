@@ -28,6 +28,7 @@ public final class AuditAnalysis {
     private final Question question;
     private final Stretches stretches;
     private final RequestFindings requests = new RequestFindings();
+    private final FactFindings facts = new FactFindings();
     private final Extremes extremes = new Extremes();
     private final Map<LocalDate, Extremes> days = new TreeMap<>();
 
@@ -41,7 +42,7 @@ public final class AuditAnalysis {
             @Nullable Instant from,
             @Nullable Instant to,
             @Nullable Duration limit) {
-        private double limitSeconds() {
+        double limitSeconds() {
             return limit == null ? Double.NaN : nanosToSeconds(limit.toNanos());
         }
 
@@ -62,8 +63,8 @@ public final class AuditAnalysis {
      */
     public static AuditReport of(Path folder, Question question, Consumer<String> progress) {
         AuditAnalysis analysis = new AuditAnalysis(question);
-        AuditReader reader =
-                new AuditReader(analysis::add, analysis::addRequests, new Progress("Reading the files", progress));
+        AuditReader reader = new AuditReader(
+                analysis::add, analysis::addRequests, analysis::addFact, new Progress("Reading the files", progress));
         reader.read(folder);
         Findings findings = new Findings(question.limitSeconds());
         Dating dating = new Dating(findings::add);
@@ -98,6 +99,12 @@ public final class AuditAnalysis {
         }
     }
 
+    private void addFact(FactRow row) {
+        if (question.to() == null || row.time().isBefore(question.to())) {
+            facts.add(row);
+        }
+    }
+
     private AuditReport report(AuditReader reader, Findings findings) {
         Gaps.Span span = findings.gaps.finish(question.from(), question.to());
         List<String> notes = new ArrayList<>(reader.notes());
@@ -115,6 +122,7 @@ public final class AuditAnalysis {
         }
         return new AuditReport(
                 Json.FORMAT,
+                facts.hosts(),
                 Csv.time(span.from()),
                 Csv.time(span.to()),
                 reader.files(),
@@ -124,11 +132,20 @@ public final class AuditAnalysis {
                 extremes.offset.get(),
                 extremes.hostError.get(),
                 question.limitSeconds(),
+                question.limit() == null
+                        ? null
+                        : Compliance.of(
+                                question.limitSeconds(),
+                                findings.secondsByState(),
+                                findings.overLimit.list,
+                                findings.steps),
                 findings.overLimit.list,
                 findings.unchecked.list,
                 findings.gaps.list(),
                 findings.steps,
                 findings.sourceChanges,
+                facts.changes(FactRow.Kind.SETTING, question.from()),
+                facts.changes(FactRow.Kind.RECEIVER, question.from()),
                 days.entrySet().stream()
                         .map(day -> new AuditReport.Day(
                                 day.getKey().toString(),

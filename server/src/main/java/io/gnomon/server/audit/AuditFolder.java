@@ -24,6 +24,7 @@ final class AuditFolder {
     private final DailyFiles clock;
     private final DailyFiles samples;
     private final DailyFiles requests;
+    private final DailyFiles facts;
     private AuditSettings settings;
     private @Nullable LocalDate day;
     private @Nullable ClockRow latest;
@@ -36,6 +37,7 @@ final class AuditFolder {
         clock = new DailyFiles(path, "clock", ClockRow.HEADER);
         samples = new DailyFiles(path, "samples", SampleRow.HEADER);
         requests = new DailyFiles(path, "requests", RequestsRow.HEADER);
+        facts = new DailyFiles(path, "facts", FactRow.HEADER);
     }
 
     void reconfigure(AuditSettings newSettings) {
@@ -63,6 +65,10 @@ final class AuditFolder {
         requests.add(dayFor(row.time()), row.toLine(), row.event() != RequestsRow.Event.COUNTS);
     }
 
+    void add(FactRow row) {
+        facts.add(dayFor(row.time()), row.toLine(), true);
+    }
+
     private LocalDate dayFor(Instant time) {
         boolean isTimeKnown = latest != null && latest.state().isFitToUse();
         return isTimeKnown || day == null ? LocalDate.ofInstant(time, ZoneOffset.UTC) : day;
@@ -76,6 +82,7 @@ final class AuditFolder {
             clock.flush();
             samples.flush();
             requests.flush();
+            facts.flush();
         } catch (IOException e) {
             throw new UserError(
                     "The audit log cannot be written to %s: %s. Free some space there, or check audit.dir. Time is still served, and the latest rows wait in memory."
@@ -110,6 +117,7 @@ final class AuditFolder {
             prune(clock, oldestKept, isDateTrusted);
             prune(samples, oldestKept, isDateTrusted);
             prune(requests, oldestKept, isDateTrusted);
+            prune(facts, oldestKept, isDateTrusted);
         } catch (IOException e) {
             LOG.warn("Old audit files in {} cannot be deleted: {}. Delete them yourself", path, FileErrors.reason(e));
         }

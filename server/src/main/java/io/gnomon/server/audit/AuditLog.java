@@ -7,6 +7,7 @@ import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
 import io.gnomon.core.status.SourceDetail.RecentSample;
+import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.sync.ClockEvent;
 import io.gnomon.server.audit.ClockRow.Event;
@@ -39,6 +40,8 @@ public final class AuditLog implements ClockObserver {
     private String run = "";
     private volatile Supplier<List<Long>> requestTotals = List::of;
     private @Nullable RequestsRecorder requests;
+    private volatile Supplier<List<SourceStatus>> referenceClocks = List::of;
+    private FactRecorder facts = new FactRecorder();
     private long startNanos;
 
     /** Null while the log is off. */
@@ -63,6 +66,11 @@ public final class AuditLog implements ClockObserver {
         requestTotals = () -> RequestsRow.countsOf(totals.get());
     }
 
+    /** Call before {@link #configure}, on any thread. */
+    public void watchReceiversBy(Supplier<List<SourceStatus>> statuses) {
+        referenceClocks = statuses;
+    }
+
     public void blockChanged(Blocks.Change change) {
         Instant until = change.until();
         if (previous != null && requests != null) {
@@ -81,7 +89,10 @@ public final class AuditLog implements ClockObserver {
     /** A new folder begins a new run. */
     public void configure(AuditSettings next) {
         Path dir = next.dir();
-        if (Objects.equals(dir, settings.dir())) {
+        boolean isSameFolder = Objects.equals(dir, settings.dir());
+        // First, so that the run which ends also records the change that ends it.
+        settings = next;
+        if (isSameFolder) {
             submit(folder -> folder.reconfigure(next));
         } else {
             stop();
@@ -93,10 +104,10 @@ public final class AuditLog implements ClockObserver {
                         + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong(), 12);
                 startNanos = elapsedNanos.getAsLong();
                 requests = new RequestsRecorder(run, requestTotals);
+                facts = new FactRecorder();
                 record(Event.START, status.get());
             }
         }
-        settings = next;
     }
 
     /** Ends the run with a row that says so. */
@@ -156,6 +167,8 @@ public final class AuditLog implements ClockObserver {
         Event cause = event == Event.TICK && hasChanged(now, current) ? Event.CHANGE : event;
         String reason = cause == Event.START || cause == Event.CHANGE ? current.reason() : "";
         write(cause, now, sourceOf(current), current.offsetSeconds(), Double.NaN, reason);
+        facts.after(Objects.requireNonNull(previous), settings, referenceClocks.get())
+                .forEach(fact -> submit(folder -> folder.add(fact)));
     }
 
     /** The timekeeper is in the middle of an update, so it is not asked for its status. */

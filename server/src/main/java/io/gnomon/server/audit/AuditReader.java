@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 
-/** Streams the rows of the clock and of the requests out of a folder. Files are known by their header, so they may have been renamed or joined. */
+/** Streams the rows of every table but the samples out of a folder. Files are known by their header, so they may have been renamed or joined. */
 final class AuditReader {
     private static final Pattern TABLE_NAME = Pattern.compile("(?i)[^.~].*\\.(csv|tsv|txt)(\\.gz)?");
     private static final Pattern BLANK = Pattern.compile("[\\s,;|\"\\x1a]*");
@@ -44,6 +44,7 @@ final class AuditReader {
 
     private final Consumer<ClockRow> rows;
     private final Consumer<RequestsRow> requests;
+    private final Consumer<FactRow> facts;
     private final Progress progress;
     private final List<String> notes = new ArrayList<>();
     private int files;
@@ -53,12 +54,17 @@ final class AuditReader {
             return columns.containsKey("delay_s");
         }
 
+        boolean isOfFacts() {
+            return columns.containsKey("fact");
+        }
+
         boolean isOfRequests() {
             return columns.containsKey("kernel_drops");
         }
     }
 
-    AuditReader(Consumer<ClockRow> rows, Consumer<RequestsRow> requests, Progress progress) {
+    AuditReader(Consumer<ClockRow> rows, Consumer<RequestsRow> requests, Consumer<FactRow> facts, Progress progress) {
+        this.facts = facts;
         this.requests = requests;
         this.progress = progress;
         this.rows = rows;
@@ -154,6 +160,8 @@ final class AuditReader {
                 try {
                     if (header.isOfRequests()) {
                         requests.accept(RequestsRow.of(cellsOf(line, header)));
+                    } else if (header.isOfFacts()) {
+                        facts.accept(FactRow.of(cellsOf(line, header)));
                     } else {
                         rows.accept(ClockRow.of(cellsOf(line, header)));
                         hasClock = true;
@@ -203,13 +211,13 @@ final class AuditReader {
             for (int index = 0; index < names.size(); index++) {
                 columns.putIfAbsent(names.get(index).toLowerCase(Locale.ROOT).replaceAll("[ -]", "_"), index);
             }
-            if (columns.containsKey("time_utc")
-                    && (columns.containsKey("offset_s") || columns.containsKey("kernel_drops"))) {
-                Header header = new Header(separator, columns, names.size());
+            Header header = new Header(separator, columns, names.size());
+            boolean isOfOthers = header.isOfSamples() || header.isOfRequests() || header.isOfFacts();
+            if (columns.containsKey("time_utc") && (columns.containsKey("offset_s") || isOfOthers)) {
                 List<String> missing = NEEDED_COLUMNS.stream()
                         .filter(name -> !columns.containsKey(name))
                         .toList();
-                if (!header.isOfSamples() && !header.isOfRequests() && !missing.isEmpty()) {
+                if (!isOfOthers && !missing.isEmpty()) {
                     throw new UserError("%s: lacks the column %s. Use the file as gnomon wrote it."
                             .formatted(file, String.join(", ", missing)));
                 }

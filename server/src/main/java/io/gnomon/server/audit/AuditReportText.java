@@ -47,6 +47,23 @@ public final class AuditReportText {
                         change.previous() == null
                                 ? change.source() + ", the first of its run"
                                 : change.source() + ", in place of " + change.previous())));
+        if (!report.receiverChanges().isEmpty()) {
+            parts.add(section(
+                    "States of the receivers",
+                    "<<<",
+                    report.receiverChanges(),
+                    change -> List.of(time(change.time()), change.subject(), words(change.value()))));
+        }
+        if (!report.hosts().isEmpty()) {
+            parts.add(section(
+                    "Changes of settings",
+                    "<<<",
+                    report.settingChanges(),
+                    change -> List.of(
+                            time(change.time()),
+                            change.subject(),
+                            "was " + change.previous() + ", is now " + change.value())));
+        }
         if (!report.requests().isEmpty()) {
             parts.add(requests(report.requests()));
         }
@@ -70,8 +87,11 @@ public final class AuditReportText {
     }
 
     private static Table summary(AuditReport report) {
-        return new Table("<<")
-                .row("Period", time(report.from()) + " to " + time(report.to()) + " UTC")
+        Table table = new Table("<<");
+        if (!report.hosts().isEmpty()) {
+            table.row("Host", String.join(", ", report.hosts()));
+        }
+        return table.row("Period", time(report.from()) + " to " + time(report.to()) + " UTC")
                 .row("Record", counted(report.runs(), "run") + " in " + counted(report.files(), "file"))
                 .row("Largest bound", extreme(report.largestBound(), Figures::upperBound))
                 .row("Largest offset", extreme(report.largestOffset(), Figures::signedDuration))
@@ -90,7 +110,7 @@ public final class AuditReportText {
                                         duration(seconds(report, "synchronised") + seconds(report, "holdover")),
                                         Figures.upperBound(bound.seconds())));
         report.steps().stream()
-                .filter(step -> step.kind().equals("step") && !step.state().equals("starting"))
+                .filter(Step::wasSeenByClients)
                 .max(Comparator.comparingDouble(step -> Math.abs(step.seconds())))
                 .ifPresent(step ->
                         text.note("At %s it was stepped by %s, so for some time before it was probably that far off."
@@ -105,6 +125,12 @@ public final class AuditReportText {
         }
         if (!report.gaps().isEmpty()) {
             text.note("For " + duration(seconds(report, AuditReport.NO_RECORD)) + " there is no record.");
+        }
+        Compliance compliance = report.compliance();
+        if (compliance != null) {
+            text.note("It was within %s for %s of the period."
+                    .formatted(duration(report.limitSeconds()), Figures.percent(compliance.share(), 1, 3)));
+            compliance.breaches().forEach(breach -> text.note("Breach: " + breach + "."));
         }
         if (!report.notes().isEmpty()) {
             text.note("The notes at the end may qualify this.");
@@ -197,7 +223,7 @@ public final class AuditReportText {
         return count + " " + noun + (count == 1 ? "" : "s");
     }
 
-    private static String time(String iso) {
+    static String time(String iso) {
         return iso.replaceFirst("T(.{8}).*", " $1");
     }
 }

@@ -70,6 +70,7 @@ final class Administration implements AutoCloseable {
             case BLOCK, UNBLOCK, BLOCKS -> BlockAnswers.to(request, daemon.blocks());
             case RELOAD -> reload();
             case STEP -> step();
+            case SETTIME -> setTime(request.arguments().getFirst());
             case RETRY -> retry();
             case STATUS -> Answer.done(Json.GSON.toJson(daemon.report()));
         };
@@ -145,6 +146,23 @@ final class Administration implements AutoCloseable {
                 Answer.done(
                         String.format(Locale.ROOT, "Stepped the served clock by %+.6f s.\n", seconds) + hostClock());
         };
+    }
+
+    private Answer setTime(String text) {
+        double seconds;
+        try {
+            seconds = daemon.setTime(SettimeCommand.parse(text));
+        } catch (UserError e) {
+            return Answer.failed(e.getMessage() + "\n");
+        }
+        if (Double.isNaN(seconds)) {
+            return Answer.failed(
+                    "The time was not set, since this server does not serve time of its own. That takes local-stratum, or the lead of the orphans, and no usable source. See gnomon status.\n");
+        }
+        LOG.info("The operator has set the time to {}", text);
+        return Answer.done(String.format(Locale.ROOT, "Stepped the served clock by %+.6f s.\n", seconds)
+                + hostClock()
+                + (daemon.status().steersSystemClock() ? "" : "A restart goes back to the host's clock.\n"));
     }
 
     private Answer retry() {

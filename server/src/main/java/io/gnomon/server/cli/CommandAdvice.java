@@ -67,10 +67,7 @@ final class CommandAdvice {
                 "cyclelogs",
                 "dump");
         add("Stop the service, or send the server SIGTERM.", "shutdown");
-        add(
-                "gnomon takes no time by hand. Set the host's clock, and serve it with local-stratum.",
-                "settime",
-                "manual");
+        add("Use \"gnomon settime TIME\", which needs no setting but local-stratum.", "manual");
         add("gnomon does not track the real-time clock; use hwclock.", "rtcdata", "trimrtc", "writertc");
         add("Use \"gnomon --version\".", "version");
     }

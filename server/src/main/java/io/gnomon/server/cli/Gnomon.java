@@ -25,6 +25,7 @@ import picocli.CommandLine.Command;
             WaitCommand.class,
             ReloadCommand.class,
             StepCommand.class,
+            SettimeCommand.class,
             RetryCommand.class,
             BlockCommand.class,
             UnblockCommand.class,

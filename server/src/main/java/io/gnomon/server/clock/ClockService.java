@@ -15,6 +15,7 @@ import io.gnomon.server.parts.Parts;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -147,6 +148,18 @@ public final class ClockService implements AutoCloseable {
             tick();
         }
         return result;
+    }
+
+    /** As {@link Timekeeper#setTime}. The host's clock goes along if it is steered. */
+    @Internal
+    public double setTime(Instant time) {
+        tick();
+        double seconds = timekeeper.setTime(clocks.localNanos(), Instant.EPOCH.until(time, ChronoUnit.NANOS));
+        if (!Double.isNaN(seconds)) {
+            systemClock.requestStep();
+            tick();
+        }
+        return seconds;
     }
 
     public void reconfigure(ClockSettings newSettings) {

@@ -44,7 +44,7 @@ public record ClockSettings(
                 seconds(clock.get("max-holdover"), 0, YEAR_SECONDS),
                 fromPpm(clock.get("max-slew-ppm").number(100, 100_000)),
                 steps(clock),
-                fallback(root.get("local-stratum"), clock),
+                fallback(root.get("local-stratum"), root.get("local-activate"), clock),
                 fromPpm(clock.get("stability-ppm").number(0.0001, 500)));
         return new ClockSettings(
                 policy, clock.get("leap-file").orNull(Value::path), steer.bool(), segment.orNull(Value::path));
@@ -74,7 +74,7 @@ public record ClockSettings(
                 limit.orElse(Double.POSITIVE_INFINITY, value -> seconds(value, 0, 100 * YEAR_SECONDS)));
     }
 
-    private static Policy.Fallback fallback(Value local, Value clock) {
+    private static Policy.Fallback fallback(Value local, Value activate, Value clock) {
         Value orphan = clock.get("orphan-stratum");
         if (local.isSet() && orphan.isSet()) {
             throw orphan.error(
@@ -83,7 +83,8 @@ public record ClockSettings(
         return new Policy.Fallback(
                 local.orElse(0, stratum -> stratum.integer(1, 15)),
                 orphan.orElse(0, stratum -> stratum.integer(1, 14)),
-                seconds(clock.get("orphan-wait"), 0, YEAR_SECONDS));
+                seconds(clock.get("orphan-wait"), 0, YEAR_SECONDS),
+                activate.orElse(Double.POSITIVE_INFINITY, bound -> seconds(bound, 1e-6, 15)));
     }
 
     private static double seconds(Value value, double least, double most) {

@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -55,7 +56,7 @@ class AuditFolderTest {
     void aServerThatIsNeverCheckedStillPrunes() throws IOException {
         create("clock-2026-03-01.csv", "clock-2026-03-02.csv", "clock-2026-03-03.csv");
 
-        new Recording(new AuditSettings(folder, Duration.ofDays(1), true), "run-a", NOON).stop();
+        new Recording(new AuditSettings(folder, Duration.ofDays(1), true, "", Map.of()), "run-a", NOON).stop();
 
         assertThat(names()).containsExactly("clock-2026-03-02.csv", "clock-2026-03-03.csv", "clock-2026-03-31.csv");
     }

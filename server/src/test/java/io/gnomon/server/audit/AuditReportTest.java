@@ -57,6 +57,9 @@ class AuditReportTest {
                 For the 45 s in which sources checked it, the served time was within 12.4 ms of UTC by the server's own bound.
                 For 10 s clients were given local time, which may have been any distance from UTC.
                 For 5 s clients were told not to use this server.
+                It was within 5 ms for 60.000% of the period.
+                Breach: the bound was over 5 ms for 9 s.
+                Breach: local time was served for 10 s.
 
                 STATE           TIME    SHARE
                 starting         5 s   8.333%

@@ -1,15 +1,25 @@
 package io.gnomon.server.audit;
 
+import io.gnomon.core.auth.Authentication;
 import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.source.SourceEstimate;
+import io.gnomon.core.source.Verdict;
+import io.gnomon.core.status.ReceiverStatus;
+import io.gnomon.core.status.SourceStatus;
 import io.gnomon.server.audit.ClockRow.Event;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
+import java.util.Map;
 
 /** One run of a server in virtual time, written through the real files. */
 final class Recording {
     final AuditFolder folder;
     private final String run;
+    private final FactRecorder facts = new FactRecorder();
+    private AuditSettings named;
+    private List<SourceStatus> receivers = List.of();
     private Instant time;
     private long rows;
     private double uptimeSeconds;
@@ -18,7 +28,7 @@ final class Recording {
     private double boundSeconds = Double.NaN;
 
     Recording(Path path, String run, String start) {
-        this(new AuditSettings(path, Duration.ofDays(30), true), run, start);
+        this(new AuditSettings(path, Duration.ofDays(30), true, "", Map.of()), run, start);
     }
 
     Recording(AuditSettings settings, String run, String start) {
@@ -37,6 +47,28 @@ final class Recording {
         source = name;
         boundSeconds = bound;
         return row(Event.CHANGE, Double.NaN, "a reason, with \"quotes\"");
+    }
+
+    /** From now on it also records facts. */
+    Recording on(String host, Map<String, String> inForce) {
+        named = new AuditSettings(null, Duration.ZERO, true, host, inForce);
+        return this;
+    }
+
+    Recording receiver(ReceiverStatus.Health health, Verdict verdict) {
+        ReceiverStatus receiver = new ReceiverStatus(
+                ReceiverStatus.Condition.LOCKED, 9600, "UBX", true, 9, List.of(), 0, 0, 0, 0, false, health, 0);
+        receivers = List.of(new SourceStatus(
+                "gps",
+                "gnss",
+                "",
+                Authentication.NONE,
+                255,
+                0,
+                null,
+                new SourceEstimate(verdict, 0, 0, 0, 0, 0, 0, 0),
+                receiver));
+        return this;
     }
 
     Recording bound(double bound) {
@@ -79,7 +111,7 @@ final class Recording {
     }
 
     private Recording row(Event event, double stepSeconds, String detail) {
-        folder.add(new ClockRow(
+        ClockRow row = new ClockRow(
                 time,
                 run,
                 ++rows,
@@ -92,7 +124,11 @@ final class Recording {
                 boundSeconds,
                 0.5,
                 stepSeconds,
-                detail));
+                detail);
+        folder.add(row);
+        if (named != null) {
+            facts.after(row, named, receivers).forEach(folder::add);
+        }
         return this;
     }
 }

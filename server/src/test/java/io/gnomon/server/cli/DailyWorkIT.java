@@ -20,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -131,6 +132,7 @@ class DailyWorkIT {
             upstream.offset(Duration.ofSeconds(2000));
             server.awaitOutput("Refusing a step");
 
+            assertThat(gnomon("settime", "2030-01-01T00:00:00Z").err()).contains("The time was not set");
             assertThat(gnomon("step").out()).containsPattern("by \\+(1999|2000)\\.");
 
             assertThat(gnomon("wait", "--timeout", "90").out()).containsPattern("33.[34] min behind");
@@ -140,6 +142,37 @@ class DailyWorkIT {
                 .extracting(AuditReport.Step::kind)
                 .containsExactly("step_refused", "step");
         assertThat(report().secondsByState().get("synchronised")).isLessThan(1000);
+    }
+
+    @Test
+    void localTimeIsSetByHandAndTheRecordNamesTheHostAndEachChangedSetting() throws Exception {
+        String settings = "local-stratum = 10, audit { dir = audit, host = \"=rack 7\" }\n";
+        configure(settings);
+        Instant wanted = Instant.now().plus(Duration.ofDays(2));
+        try (Child _ = GnomonProcess.serve(folder, file)) {
+            assertThat(gnomon("settime", "12:00").err()).contains("no time with a zone");
+            assertThat(gnomon("settime", "1999-01-01T00:00:00Z").err()).contains("Check the year");
+            configure(settings + "rate-limit.burst = 8");
+            assertThat(gnomon("reload").exitStatus()).isZero();
+        }
+        configure(settings + "rate-limit.burst = 9");
+        try (Child _ = GnomonProcess.serve(folder, file);
+                Child command =
+                        GnomonProcess.start(folder, "settime", wanted.toString(), "--config", file.toString())) {
+            command.awaitSuccess();
+            assertThat(command.output()).contains("Stepped the served clock by +172", "A restart goes back");
+            assertThat(gnomon("status").out()).contains("coasting at local-stratum");
+        }
+        assertThat(report().hosts()).containsExactly("=rack 7");
+        assertThat(report().settingChanges())
+                .extracting(change -> change.subject() + " " + change.previous() + " " + change.value())
+                .containsExactly("rate-limit.burst 32 8", "rate-limit.burst 8 9");
+        assertThat(report().steps())
+                .singleElement()
+                .satisfies(step -> assertThat(step.seconds()).isCloseTo(172_800, within(300.0)));
+        Invocation breach = gnomon("report", "--bound", "1s", "--fail-on-breach");
+        assertThat(breach.exitStatus()).isEqualTo(3);
+        assertThat(breach.out()).contains("Breach: local time was served");
     }
 
     @Test
