@@ -5,7 +5,8 @@ import static io.netty.handler.codec.http.HttpResponseStatus.NOT_FOUND;
 import static io.netty.handler.codec.http.HttpResponseStatus.OK;
 import static io.netty.handler.codec.http.HttpResponseStatus.SERVICE_UNAVAILABLE;
 
-import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.status.ClockReading;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.metrics.prometheus.Exporter;
 import io.gnomon.metrics.report.ClientReport;
@@ -18,6 +19,7 @@ import io.netty.handler.codec.http.QueryStringDecoder;
 import java.net.URI;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -88,13 +90,11 @@ final class Endpoints {
     }
 
     private Reply readiness() {
-        ClockState state = provider.now().state();
-        if (provider.isWaitingToTakeOver()) {
-            return Reply.text(SERVICE_UNAVAILABLE, Json.word(state) + ": waiting to take over");
-        }
-        return Reply.text(
-                state.isFitToUse() ? OK : SERVICE_UNAVAILABLE,
-                Json.word(state) + ": " + provider.clock().reason());
+        Readiness readiness = provider.readiness();
+        ClockReading now = provider.now();
+        String reason = Objects.requireNonNullElse(
+                readiness.objection(now), provider.clock().reason());
+        return Reply.text(readiness.isReady(now) ? OK : SERVICE_UNAVAILABLE, Json.word(now.state()) + ": " + reason);
     }
 
     private Reply status() {

@@ -77,8 +77,24 @@ final class ServerMetrics {
         return List.of(
                 single(
                         "gnomon_ready",
-                        "1 while the served time is fit to use.",
-                        scrape -> flag(scrape.now().state().isFitToUse() && !scrape.isWaitingToTakeOver())),
+                        "1 while the served time is fit to use and within ready.max-bound, and the server is not drained.",
+                        scrape -> flag(scrape.readiness().isReady(scrape.now()))),
+                single(
+                        "gnomon_drained",
+                        "1 from gnomon drain until it is undone.",
+                        scrape -> flag(scrape.readiness().drained())),
+                optional(
+                        "gnomon_ready_max_bound_seconds",
+                        "The setting ready.max-bound; absent without it.",
+                        scrape -> scrape.readiness().maxBoundSeconds()),
+                optional(
+                        "gnomon_holdover_remaining_seconds",
+                        "How long the time stays good enough to be ready without a source; absent unless it is checked.",
+                        scrape -> scrape.readiness().holdoverSeconds()),
+                optional("gnomon_ptp_clock_class", "The clock class that ptp4l has been told; absent if none.", scrape -> {
+                    Integer clockClass = scrape.ptpClockClass();
+                    return clockClass == null ? Double.NaN : clockClass.doubleValue();
+                }),
                 single(
                         "gnomon_clock_checked",
                         "1 while sources vouch for the served time: synchronised or in holdover, but not local.",

@@ -6,6 +6,7 @@ import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
 import io.gnomon.core.status.ListenerStatus;
 import io.gnomon.core.status.NtsStatus;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.status.Warning;
 import io.gnomon.core.status.XdpStatus;
@@ -41,7 +42,9 @@ public record StatusReport(
         List<ListenerStatus> listeners,
         List<CardStatus> hardwareTimestamps,
         List<Warning> warnings,
-        XdpStatus xdp) {
+        XdpStatus xdp,
+        Readiness readiness,
+        @Nullable Integer ptpClockClass) {
 
     /** A list that an older server does not send is empty. */
     public StatusReport {
@@ -50,9 +53,10 @@ public record StatusReport(
         hardwareTimestamps = Objects.requireNonNullElse(hardwareTimestamps, List.of());
         warnings = Objects.requireNonNullElse(warnings, List.of());
         xdp = Objects.requireNonNullElse(xdp, XdpStatus.OFF);
+        readiness = Objects.requireNonNullElse(readiness, Readiness.UNLIMITED);
     }
 
-    /** Without XDP. */
+    /** Without XDP, limits on readiness and PTP. */
     public StatusReport(
             int format,
             boolean ready,
@@ -91,7 +95,9 @@ public record StatusReport(
                 listeners,
                 hardwareTimestamps,
                 warnings,
-                XdpStatus.OFF);
+                XdpStatus.OFF,
+                Readiness.UNLIMITED,
+                null);
     }
 
     /** With the components of release 0.1.0. */
@@ -171,17 +177,18 @@ public record StatusReport(
         TrafficReport traffic = TrafficReport.of(provider.traffic(), history);
         NtsStatus nts = provider.nts();
         ClockStatus clock = provider.clock();
-        boolean isWaiting = provider.isWaitingToTakeOver();
+        Readiness readiness = provider.readiness();
         // Last, so that the interval is as fresh as it can be when it is sent.
         ClockReading now = provider.now();
+        String objection = readiness.objection(now);
         boolean isChecked = now.state().isChecked();
         Instant time = Instant.ofEpochSecond(0, now.timeNanos());
         long boundNanos = Units.secondsToNanosRoundedUp(now.errorBoundSeconds());
         return new StatusReport(
                 Json.FORMAT,
-                now.state().isFitToUse() && !isWaiting,
+                readiness.isReady(now),
                 Json.word(now.state()),
-                clock.reason() + (isWaiting ? "; waiting to take over" : ""),
+                clock.reason() + (objection == null ? "" : "; " + objection),
                 time.toString(),
                 isChecked ? time.minusNanos(boundNanos).toString() : null,
                 isChecked ? time.plusNanos(boundNanos).toString() : null,
@@ -202,7 +209,9 @@ public record StatusReport(
                 provider.listeners(),
                 provider.cards(),
                 provider.warnings(),
-                xdp);
+                xdp,
+                readiness,
+                provider.ptpClockClass());
     }
 
     private static Clock clockOf(ClockReading now, ClockStatus clock) {

@@ -10,6 +10,8 @@ public enum ControlCommand {
     /** An instant in ISO 8601. */
     SETTIME(1),
     RETRY(0),
+    DRAIN(0),
+    UNDRAIN(0),
     /** The document at {@code /status}, for a server that has no HTTP listener. */
     STATUS(0),
     /** A network, and for how many seconds. */

@@ -6,10 +6,13 @@ import static io.gnomon.server.text.Figures.rate;
 import static io.gnomon.server.text.Figures.signedDuration;
 import static io.gnomon.server.text.Figures.words;
 
+import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.status.CardStatus;
 import io.gnomon.core.status.ListenerStatus;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.core.status.XdpStatus;
 import io.gnomon.metrics.report.ClientsReport;
+import io.gnomon.metrics.report.Json;
 import io.gnomon.metrics.report.SourceReport;
 import io.gnomon.metrics.report.StatusReport;
 import io.gnomon.metrics.report.TrafficReport;
@@ -31,7 +34,8 @@ public final class ReportText {
     public static String status(StatusReport status) {
         StatusReport.Clock clock = status.clock();
         Table table = new Table("<<").row("State", status.state() + ": " + status.reason());
-        if (status.ready()) {
+        // A server that is drained, or over ready.max-bound, still gives its time.
+        if (status.ready() || status.earliest() != null || status.state().equals(Json.word(ClockState.LOCAL))) {
             String source = clock.selectedSource() == null ? "none" : clock.selectedSource();
             table.row("Time", status.time())
                     .row("Error bound", errorBound(status))
@@ -49,6 +53,10 @@ public final class ReportText {
             if (!Double.isNaN(clock.offsetSeconds())) {
                 table.row("Offset", signedDuration(clock.offsetSeconds()));
             }
+        }
+        addHoldover(table, status);
+        if (status.ptpClockClass() != null) {
+            table.row("PTP", "ptp4l has clock class " + status.ptpClockClass());
         }
         table.row("Frequency", frequency(clock.frequencyPpm()))
                 .row(
@@ -82,6 +90,21 @@ public final class ReportText {
         status.hardwareTimestamps().forEach(card -> table.row("Timestamps", card(card)));
         status.warnings().forEach(warning -> table.row("Warning", warning.text()));
         return table + "\n" + outcomes(status.traffic());
+    }
+
+    private static void addHoldover(Table table, StatusReport status) {
+        Readiness readiness = status.readiness();
+        boolean isInHoldover = status.state().equals(Json.word(ClockState.HOLDOVER));
+        if (Double.isNaN(readiness.holdoverSeconds()) || !(isInHoldover || readiness.hasMaxBound())) {
+            return;
+        }
+        String left = duration(Math.floor(readiness.holdoverSeconds()));
+        table.row(
+                "Holdover",
+                (readiness.holdoverSeconds() < 1 ? "none left" : isInHoldover ? left + " left" : "would last " + left)
+                        + (readiness.hasMaxBound()
+                                ? " within ready.max-bound, which is " + duration(readiness.maxBoundSeconds())
+                                : ""));
     }
 
     private static String listener(ListenerStatus listener) {

@@ -13,7 +13,7 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
 
 /**
- * An empty file that exists only while this process serves time fit to use. Two processes on a host's network share
+ * An empty file that exists only while this process is ready. Two processes on a host's network share
  * their ports, so a probe over the network cannot tell which of them answered.
  */
 final class ReadyFile {

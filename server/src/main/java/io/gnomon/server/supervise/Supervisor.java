@@ -2,6 +2,7 @@ package io.gnomon.server.supervise;
 
 import io.gnomon.core.Internal;
 import io.gnomon.core.status.ClockReading;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.server.parts.Parts;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -63,11 +64,18 @@ public final class Supervisor {
 
     /** Call it about once a second. */
     public void report(ClockReading clock) {
-        boolean isFit = clock.state().isFitToUse();
+        report(clock, Readiness.UNLIMITED);
+    }
+
+    @Internal
+    public void report(ClockReading clock, Readiness readiness) {
         if (readyFile != null) {
-            readyFile.update(isServing && isFit);
+            readyFile.update(isServing && readiness.isReady(clock));
         }
-        String current = clock.state().name().toLowerCase(Locale.ROOT) + (isFit ? ", stratum " + clock.stratum() : "");
+        String objection = readiness.objection(clock);
+        String current = clock.state().name().toLowerCase(Locale.ROOT)
+                + (clock.state().isFitToUse() ? ", stratum " + clock.stratum() : "")
+                + (objection == null ? "" : "; " + objection);
         if (!current.equals(status)) {
             status = current;
             notices.send("STATUS=" + current);
