@@ -15,7 +15,7 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options of {@code gnomon query} that name a symmetric key. */
+/** The options of a query that name a symmetric key. */
 final class QueryKeyOptions {
     static final long MAX_KEY_ID = 0xffff_ffffL;
 

@@ -59,6 +59,10 @@ final class QueryReport {
     }
 
     static String json(Query.Result result) {
+        return pretty(fields(result));
+    }
+
+    static JsonObject fields(Query.Result result) {
         Packet header = result.header();
         JsonObject json = new JsonObject();
         json.addProperty("format", 1);
@@ -88,6 +92,10 @@ final class QueryReport {
             failed.add(check);
         }
         json.add("failed_checks", failed);
+        return json;
+    }
+
+    static String pretty(JsonObject json) {
         return new GsonBuilder()
                 .setPrettyPrinting()
                 .serializeNulls()

@@ -32,6 +32,7 @@ import java.net.InetSocketAddress;
 import java.nio.channels.ClosedChannelException;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -43,7 +44,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Asks one server once, over the same sockets and with the same checks as a source. */
+/** Asks one server, over the same sockets and with the same checks as a source. */
 public final class Query {
     private static final int TRIES = 3;
     private static final int HANDSHAKE_TRIES = 5;
@@ -112,6 +113,32 @@ public final class Query {
     /** @param family null for both */
     @Internal
     public Result ask(HostPort target, @Nullable AddressFamily family) throws IOException, InterruptedException {
+        return reach(target, family).result();
+    }
+
+    /**
+     * Asks the address that answers first so many times in all, within one NTS session. A later request that gets no
+     * reply is left out, and a kiss ends the series.
+     */
+    @Internal
+    public List<Result> askRepeatedly(HostPort target, @Nullable AddressFamily family, int count, Duration interval)
+            throws IOException, InterruptedException {
+        Reply first = reach(target, family);
+        List<Result> results = new ArrayList<>(List.of(first.result()));
+        for (int asked = 1; asked < count && results.getLast().faults().stream().noneMatch(Fault::isKiss); asked++) {
+            Thread.sleep(interval);
+            try {
+                results.add(exchange(first.result().server(), first.session()).result());
+            } catch (IOException _) {
+                // The count of results shows the loss.
+            }
+        }
+        return results;
+    }
+
+    private record Reply(Result result, @Nullable NtsSession session) {}
+
+    private Reply reach(HostPort target, @Nullable AddressFamily family) throws IOException, InterruptedException {
         return firstThatAnswers(
                 new ServerName(target.host(), target.port()),
                 family,
@@ -119,10 +146,10 @@ public final class Query {
     }
 
     private interface Attempt {
-        Result at(InetSocketAddress address) throws IOException, InterruptedException;
+        Reply at(InetSocketAddress address) throws IOException, InterruptedException;
     }
 
-    private static Result firstThatAnswers(ServerName target, @Nullable AddressFamily only, Attempt attempt)
+    private static Reply firstThatAnswers(ServerName target, @Nullable AddressFamily only, Attempt attempt)
             throws IOException, InterruptedException {
         // Two of each family, since a host may have a route to only one.
         List<InetSocketAddress> addresses = SystemResolver.addressesOf(target).stream()
@@ -147,7 +174,7 @@ public final class Query {
         throw new IOException(String.join("\n", failures));
     }
 
-    private Result askWithNts(
+    private Reply askWithNts(
             NtsKeClient client, String host, InetSocketAddress keAddress, @Nullable AddressFamily family)
             throws IOException, InterruptedException {
         NtsGrant grant = establish(client, host, keAddress);
@@ -178,14 +205,14 @@ public final class Query {
         }
     }
 
-    private Result exchange(InetSocketAddress server, @Nullable NtsSession session)
+    private Reply exchange(InetSocketAddress server, @Nullable NtsSession session)
             throws IOException, InterruptedException {
         Call call = new Call(server, session);
         try {
             for (int attempt = 0; attempt < TRIES; attempt++) {
                 control.run(call::send);
                 try {
-                    return call.result.get(timeout.toNanos() / TRIES, TimeUnit.NANOSECONDS);
+                    return new Reply(call.result.get(timeout.toNanos() / TRIES, TimeUnit.NANOSECONDS), session);
                 } catch (TimeoutException _) {
                     // The request or its reply may be lost, so another goes out.
                 }
