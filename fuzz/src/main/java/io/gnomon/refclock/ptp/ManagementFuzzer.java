@@ -15,9 +15,11 @@ public final class ManagementFuzzer {
 
     public static void fuzzerInitialize() throws IOException {
         Harness.start(Stream.of(DataSet.values())
-                .map(dataSet -> ByteBuffer.wrap(request(dataSet).encode(24))
-                        .put(ACTION, (byte) 2)
-                        .array())
+                .map(dataSet -> {
+                    byte[] response = request(dataSet).encode(24);
+                    response[ACTION] = 2;
+                    return response;
+                })
                 .toList());
     }
 

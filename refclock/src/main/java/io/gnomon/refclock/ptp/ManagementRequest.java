@@ -46,7 +46,11 @@ record ManagementRequest(long sender, int sequence, DataSet dataSet, int port, @
      */
     byte[] encode(int domain) {
         int dataLength = value == null ? 0 : dataSet.length;
-        ByteBuffer message = ByteBuffer.allocate(DATA + dataLength)
+        byte[] message = new byte[DATA + dataLength];
+        if (value != null) {
+            value.get(0, message, DATA, dataLength);
+        }
+        ByteBuffer.wrap(message)
                 .put(0, (byte) ((domain >> 8) << 4 | MANAGEMENT))
                 .put(VERSION, (byte) 2)
                 .putShort(LENGTH, (short) (DATA + dataLength))
@@ -62,7 +66,7 @@ record ManagementRequest(long sender, int sequence, DataSet dataSet, int port, @
                 .putShort(TLV_TYPE, (short) DATA_TLV)
                 .putShort(TLV_LENGTH, (short) (2 + dataLength))
                 .putShort(ID, (short) dataSet.id);
-        return (value == null ? message : message.put(DATA, value, 0, dataLength)).array();
+        return message;
     }
 
     /** @param domain as for {@link #encode} */

@@ -8,8 +8,8 @@ import io.gnomon.linux.SystemCallException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The ptp4l at one management socket. A call takes 2 s at most, and the message of its exception names the cause and the
@@ -52,19 +52,18 @@ public final class Ptp4l {
         });
     }
 
-    /** Null if no port follows a master. The parent's data set then still describes the one that is gone. */
-    @Nullable
-    Master master() throws IOException {
-        return this.<@Nullable Master>talk((conversation, clock) -> {
+    /** Empty if no port follows a master. The parent's data set then still describes the one that is gone. */
+    Optional<Master> master() throws IOException {
+        return talk((conversation, clock) -> {
             int ports = Short.toUnsignedInt(clock.getShort(2));
             for (int number = 1; number <= ports; number++) {
                 ByteBuffer port = conversation.getPort(number);
                 int state = port.get(10);
                 if (state == SLAVE || state == UNCALIBRATED) {
-                    return master(conversation, state == SLAVE, port.get(22));
+                    return Optional.of(master(conversation, state == SLAVE, port.get(22)));
                 }
             }
-            return null;
+            return Optional.empty();
         });
     }
 
@@ -84,12 +83,12 @@ public final class Ptp4l {
                 Math.scalb(1.0, logSyncInterval));
     }
 
-    private interface Topic<T extends @Nullable Object> {
+    private interface Topic<T> {
         /** @param clock the default data set */
         T discuss(Conversation conversation, ByteBuffer clock) throws IOException;
     }
 
-    private <T extends @Nullable Object> T talk(Topic<T> topic) throws IOException {
+    private <T> T talk(Topic<T> topic) throws IOException {
         try (Conversation conversation = new Conversation(socket, domain)) {
             ByteBuffer clock = conversation.greet();
             domain = conversation.domain();

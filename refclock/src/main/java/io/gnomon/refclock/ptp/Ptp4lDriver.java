@@ -33,7 +33,7 @@ public final class Ptp4lDriver implements Driver {
         Delivery delivery = new Delivery();
         clock.step(delivery);
         try {
-            check.observe(ptp4l.master(), clocks.localNanos());
+            check.observe(ptp4l.master().orElse(null), clocks.localNanos());
         } catch (IOException e) {
             check.fail(String.valueOf(e.getMessage()));
         }

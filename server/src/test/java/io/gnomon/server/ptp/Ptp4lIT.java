@@ -106,7 +106,7 @@ class Ptp4lIT {
     @Test
     void sourcesCountOnlyWhileTheMasterIsTraceable() throws Exception {
         Path standIn = Prerequisites.projectRoot().resolve("refclock/src/test/c/devices.c");
-        Child.run(folder, Prerequisites.program("gcc").toString(), "-shared", "-fPIC", "-o", "phc.so", standIn + "");
+        Child.run(folder, Prerequisites.program("gcc").toString(), "-shared", "-fPIC", "-o", "phc.so", standIn.toString());
         Path file = configure("""
                 sources = [
                   { shm = 9, ptp4l = client, accuracy = 1 ms }
