@@ -70,6 +70,8 @@ tests:
     input_series:
       - {series: 'gnomon_ready{instance="a"}', values: 0x10}
       - {series: 'gnomon_ready{instance="b"}', values: 0 0 0 1x7}
+      - {series: 'gnomon_ready{instance="c"}', values: 0x10}
+      - {series: 'gnomon_drained{instance="c"}', values: 1x10}
     alert_rule_test:
       - {eval_time: 4m, alertname: GnomonUnsynchronised, exp_alerts: []}
       - eval_time: 5m
@@ -78,7 +80,7 @@ tests:
           - exp_labels: {instance: a, severity: critical}
             exp_annotations:
               summary: a has no time to give
-              description: Clients are told not to use it. gnomon status gives the reason.
+              description: Its time is unfit, or over ready.max-bound. gnomon status gives the reason.
 
   - name: GnomonHoldover
     interval: 1m

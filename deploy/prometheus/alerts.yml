@@ -27,12 +27,12 @@ groups:
           description: Service discovery has dropped it. Unless it was retired, check its pod or host.
 
       - alert: GnomonUnsynchronised
-        expr: gnomon_ready == 0
+        expr: gnomon_ready == 0 unless gnomon_drained == 1
         for: 5m
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.instance }} has no time to give"
-          description: Clients are told not to use it. gnomon status gives the reason.
+          description: Its time is unfit, or over ready.max-bound. gnomon status gives the reason.
 
       - alert: GnomonHoldover
         expr: gnomon_clock_state{state="holdover"} == 1

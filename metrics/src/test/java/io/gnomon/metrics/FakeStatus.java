@@ -11,6 +11,7 @@ import io.gnomon.core.status.ClockStatus;
 import io.gnomon.core.status.ListenerStatus;
 import io.gnomon.core.status.NtsStatus;
 import io.gnomon.core.status.Outcome;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.core.status.ReceiverStatus.Condition;
 import io.gnomon.core.status.ReceiverStatus.Satellite;
@@ -60,6 +61,8 @@ public final class FakeStatus implements StatusProvider {
     public volatile List<CardStatus> cards = List.of();
     public volatile XdpStatus xdp = XdpStatus.OFF;
     public volatile List<Warning> warnings = List.of();
+    public volatile Readiness readiness = Readiness.UNLIMITED;
+    public volatile Integer ptpClockClass;
     public final AtomicInteger trafficReads = new AtomicInteger();
 
     private final Map<Outcome, Long> outcomes = new EnumMap<>(Outcome.class);
@@ -77,7 +80,19 @@ public final class FakeStatus implements StatusProvider {
         status.cards = List.of(new CardStatus("eth0", 990, 10, 0, 40, 3, "the card stamps no departure"));
         status.xdp = new XdpStatus(List.of(new XdpStatus.Attachment("eth0", "native", null)), 900, 50);
         status.warnings = List.of(new Warning("audit.dir", "The disk is full."));
+        status.readiness = new Readiness(false, false, 100e-6, 7200);
+        status.ptpClockClass = 6;
         return status;
+    }
+
+    @Override
+    public Readiness readiness() {
+        return readiness;
+    }
+
+    @Override
+    public Integer ptpClockClass() {
+        return ptpClockClass;
     }
 
     public synchronized void count(Outcome outcome, long datagrams) {

@@ -5,8 +5,11 @@ import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.clock.Lineage;
 import io.gnomon.core.serve.PublishedClock;
 import io.gnomon.core.status.ClockReading;
+import io.gnomon.core.sync.Policy;
 import io.gnomon.core.wire.ShortFormat;
 import io.gnomon.linux.clock.HostClocks;
+import io.gnomon.server.supervise.Holdover;
+import java.time.Duration;
 
 /** Reads the served clock as a worker would. For one thread at a time. */
 record ClockReader(PublishedClock served, HostClocks clocks) {
@@ -29,6 +32,18 @@ record ClockReader(PublishedClock served, HostClocks clocks) {
                 lineage.precision(),
                 ShortFormat.onTheWire(lineage.rootDelaySeconds()),
                 ShortFormat.onTheWire(lineage.rootDispersionSecondsAt(local)));
+    }
+
+    /** As {@link Holdover#secondsLeft}. */
+    double holdoverSeconds(Policy policy, double maxBoundSeconds) {
+        return Holdover.secondsLeft(
+                served.snapshot(clocks.suspendedNanos()), clocks.localNanos(), policy, maxBoundSeconds);
+    }
+
+    /** The error bound after this long without news, before a reply rounds it up. */
+    double boundSecondsAfter(Duration time) {
+        Lineage lineage = served.snapshot(clocks.suspendedNanos()).lineage();
+        return lineage.rootDelaySeconds() / 2 + lineage.rootDispersionSecondsAt(clocks.localNanos() + time.toNanos());
     }
 
     /** Whether the control thread's last word on the clock has run out. */

@@ -21,8 +21,10 @@ import io.gnomon.server.monitor.HistoryRecorder;
 import io.gnomon.server.monitor.Monitor;
 import io.gnomon.server.ntpq.NtpqService;
 import io.gnomon.server.parts.Parts;
+import io.gnomon.server.ptp.Announcer;
 import io.gnomon.server.refclock.ReferenceClocks;
 import io.gnomon.server.settings.UserError;
+import io.gnomon.server.supervise.Drain;
 import io.gnomon.server.upstream.SourceDirsWatch;
 import io.gnomon.server.upstream.Upstreams;
 import java.security.SecureRandom;
@@ -51,6 +53,8 @@ public final class Daemon implements AutoCloseable {
     private final ReferenceClocks referenceClocks;
     private final AuditLog audit;
     private final Blocks blocks;
+    private final Drain drain;
+    private final Announcer announcer;
     private final HistoryRecorder history;
     private final LiveStatus status;
     private final NtpqService ntpq;
@@ -102,6 +106,7 @@ public final class Daemon implements AutoCloseable {
                 service::datagrams,
                 () -> service.totals(ports.kernelDrops(), loop.clocks().localNanos()));
         loop.run(() -> List.of(log, smearing, history).forEach(keeper::observe));
+        drain = new Drain(settings.stateDir(), parts);
         status = new LiveStatus(
                 keeper,
                 new SourceReports(referenceClocks, upstreams, registry, smearing),
@@ -110,7 +115,10 @@ public final class Daemon implements AutoCloseable {
                 keys,
                 parts,
                 blocks,
+                drain,
+                this::ptpClockClass,
                 this::settings);
+        announcer = new Announcer(status, new ClockReader(keeper.served(), HostClocks.open())::boundSecondsAfter, parts);
         ntpq = new NtpqService(ports, status, Version.current(), parts);
         sourceDirs = new SourceDirsWatch(parts);
         sourceDirs.configure(settings.upstreams());
@@ -130,6 +138,7 @@ public final class Daemon implements AutoCloseable {
         listen(isTakeOver);
         startAudit();
         status.setWaiting(false);
+        announcer.configure(settings.ptp4lSocket());
         if (monitor == null) {
             startMonitor(isTakeOver);
         }
@@ -149,11 +158,13 @@ public final class Daemon implements AutoCloseable {
         listen(false);
         follow();
         startAudit();
+        announcer.configure(settings.ptp4lSocket());
         startMonitor(false);
     }
 
     private void listen(boolean isTakeOver) {
         blocks.restore();
+        drain.restore();
         ntpq.configure(settings.ntpq());
         listeners.open(credentials::newWorker, isTakeOver);
         credentials.listen(listeners.addresses(), isTakeOver);
@@ -178,6 +189,15 @@ public final class Daemon implements AutoCloseable {
     @Internal
     public Blocks blocks() {
         return blocks;
+    }
+
+    @Internal
+    public Drain drain() {
+        return drain;
+    }
+
+    private @Nullable Integer ptpClockClass() {
+        return announcer.clockClass();
     }
 
     /** @param failure stands as a warning until the next reload; null for none */
@@ -275,6 +295,9 @@ public final class Daemon implements AutoCloseable {
             clock.reconfigure(settings.clock());
             configureSources(settings);
         });
+        if (isServing) {
+            announcer.configure(settings.ptp4lSocket());
+        }
         if (monitor != null) {
             monitor.reconfigure(settings.monitor());
         }
@@ -283,6 +306,7 @@ public final class Daemon implements AutoCloseable {
     @Override
     public void close() {
         listeners.close();
+        announcer.close();
         if (!control.loop().isShuttingDown()) {
             control.loop()
                     .submit(() -> {
@@ -296,6 +320,7 @@ public final class Daemon implements AutoCloseable {
         ntpq.close();
         sourceDirs.close();
         blocks.close();
+        drain.close();
         parts.awaitClosed(LAST_WRITES_PATIENCE);
         credentials.close();
         if (monitor != null) {

@@ -9,6 +9,7 @@ import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
 import io.gnomon.core.status.ListenerStatus;
 import io.gnomon.core.status.NtsStatus;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.core.status.SourceDetail;
 import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.status.StatusProvider;
@@ -23,6 +24,7 @@ import io.gnomon.server.block.ClientRules;
 import io.gnomon.server.clock.ClockService;
 import io.gnomon.server.listen.Listeners;
 import io.gnomon.server.parts.Parts;
+import io.gnomon.server.supervise.Drain;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -40,6 +42,8 @@ final class LiveStatus implements StatusProvider {
     private final Parts parts;
     private final Supplier<Settings> settings;
     private final Blocks blocks;
+    private final Drain drain;
+    private final Supplier<@Nullable Integer> ptpClockClass;
     private volatile boolean isWaiting;
     private volatile @Nullable String reloadFailure;
 
@@ -51,7 +55,11 @@ final class LiveStatus implements StatusProvider {
             Credentials credentials,
             Parts parts,
             Blocks blocks,
+            Drain drain,
+            Supplier<@Nullable Integer> ptpClockClass,
             Supplier<Settings> settings) {
+        this.drain = drain;
+        this.ptpClockClass = ptpClockClass;
         this.blocks = blocks;
         this.clock = clock;
         this.sources = sources;
@@ -138,6 +146,22 @@ final class LiveStatus implements StatusProvider {
     @Override
     public boolean isWaitingToTakeOver() {
         return isWaiting;
+    }
+
+    @Override
+    public synchronized Readiness readiness() {
+        Settings inForce = settings.get();
+        double maxBoundSeconds = inForce.readyMaxBoundSeconds();
+        return new Readiness(
+                isWaiting,
+                drain.isDrained(),
+                maxBoundSeconds,
+                reader.holdoverSeconds(inForce.clock().policy(), maxBoundSeconds));
+    }
+
+    @Override
+    public @Nullable Integer ptpClockClass() {
+        return ptpClockClass.get();
     }
 
     @Override

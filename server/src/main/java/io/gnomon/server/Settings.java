@@ -1,5 +1,6 @@
 package io.gnomon.server;
 
+import io.gnomon.core.Units;
 import io.gnomon.core.serve.ClientPolicy;
 import io.gnomon.server.audit.AuditSettings;
 import io.gnomon.server.auth.AuthSettings;
@@ -8,6 +9,7 @@ import io.gnomon.server.listen.ClientPolicySettings;
 import io.gnomon.server.listen.ListenSettings;
 import io.gnomon.server.monitor.MonitorSettings;
 import io.gnomon.server.ntpq.NtpqSettings;
+import io.gnomon.server.ptp.Ptp4lSetting;
 import io.gnomon.server.refclock.ReferenceClockSettings;
 import io.gnomon.server.settings.SourceEntry;
 import io.gnomon.server.settings.Value;
@@ -35,7 +37,46 @@ public record Settings(
         boolean hasSourceDirs,
         @Nullable Path controlSocket,
         AuditSettings audit,
-        NtpqSettings ntpq) {
+        NtpqSettings ntpq,
+        double readyMaxBoundSeconds,
+        @Nullable Path ptp4lSocket) {
+
+    /** With no {@code ready.max-bound}, which is NaN then, and no ptp4l. */
+    public Settings(
+            ListenSettings listen,
+            ClientPolicy clients,
+            @Nullable Path stateDir,
+            ClockSettings clock,
+            AuthSettings auth,
+            UpstreamSettings upstreams,
+            ReferenceClockSettings referenceClocks,
+            MonitorSettings monitor,
+            String logLevel,
+            int sourceCount,
+            boolean hasLocalStratum,
+            boolean hasSourceDirs,
+            @Nullable Path controlSocket,
+            AuditSettings audit,
+            NtpqSettings ntpq) {
+        this(
+                listen,
+                clients,
+                stateDir,
+                clock,
+                auth,
+                upstreams,
+                referenceClocks,
+                monitor,
+                logLevel,
+                sourceCount,
+                hasLocalStratum,
+                hasSourceDirs,
+                controlSocket,
+                audit,
+                ntpq,
+                Double.NaN,
+                null);
+    }
 
     /** With the components of release 0.1.0; all later features are off. */
     public Settings(
@@ -92,6 +133,8 @@ public record Settings(
                 !root.get("source-dirs").list().isEmpty(),
                 root.get("control-socket").orNull(Value::path),
                 AuditSettings.read(root),
-                NtpqSettings.read(root));
+                NtpqSettings.read(root),
+                root.get("ready.max-bound").orElse(Double.NaN, bound -> Units.nanosToSeconds(bound.nanos(1e-6, 15))),
+                Ptp4lSetting.read(root, sources));
     }
 }

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 
 /** Holds docs/settings.md to reference.conf. */
 class SettingsReferenceTest {
-    private static final Pattern ROW = Pattern.compile("^\\| `([a-z.-]+)` \\| `(.*?)` \\|", Pattern.MULTILINE);
+    private static final Pattern ROW = Pattern.compile("^\\| `([a-z0-9.-]+)` \\| `(.*?)` \\|", Pattern.MULTILINE);
 
     @Test
     void everySettingIsListedWithItsDefault() throws IOException {

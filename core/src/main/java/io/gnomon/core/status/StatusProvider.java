@@ -3,6 +3,7 @@ package io.gnomon.core.status;
 import io.gnomon.core.Internal;
 import io.gnomon.core.wire.IpAddress;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Where the monitoring reads from. Any thread may call. No call waits for a worker, nor long for the control thread. */
 public interface StatusProvider {
@@ -79,5 +80,16 @@ public interface StatusProvider {
     /** Such a server answers no client yet, and so is not ready, whatever its time. */
     default boolean isWaitingToTakeOver() {
         return false;
+    }
+
+    @Internal
+    default Readiness readiness() {
+        return new Readiness(isWaitingToTakeOver(), false, Double.NaN, Double.NaN);
+    }
+
+    /** What ptp4l has been told; null without {@code ptp4l.socket}, or while ptp4l cannot be reached. */
+    @Internal
+    default @Nullable Integer ptpClockClass() {
+        return null;
     }
 }

@@ -18,6 +18,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /** A bound Unix datagram socket, which Java's own Unix sockets cannot be. */
 public final class UnixDatagramSocket implements AutoCloseable {
@@ -35,8 +36,8 @@ public final class UnixDatagramSocket implements AutoCloseable {
     private static final FunctionDescriptor WITH_ADDRESS = FunctionDescriptor.of(JAVA_INT, JAVA_INT, ADDRESS, JAVA_INT);
     private static final MethodHandle SOCKET =
             Libc.function("socket", FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT));
-    private static final MethodHandle BIND = Libc.function("bind", WITH_ADDRESS);
-    private static final MethodHandle CONNECT = Libc.function("connect", WITH_ADDRESS);
+    static final MethodHandle BIND = Libc.function("bind", WITH_ADDRESS);
+    static final MethodHandle CONNECT = Libc.function("connect", WITH_ADDRESS);
 
     private final Descriptor descriptor;
     private final Path path;
@@ -93,7 +94,7 @@ public final class UnixDatagramSocket implements AutoCloseable {
                 && ((int) Files.getAttribute(path, "unix:mode", LinkOption.NOFOLLOW_LINKS) & S_IFMT) == S_IFSOCK;
     }
 
-    private static Descriptor create(Errno errno, Path path) throws SystemCallException {
+    static Descriptor create(Errno errno, Path path) throws SystemCallException {
         int number;
         try {
             number = (int) SOCKET.invokeExact(errno.segment(), AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
@@ -103,12 +104,14 @@ public final class UnixDatagramSocket implements AutoCloseable {
         return new Descriptor(errno.check(number, "cannot make a socket for " + path), path.toString());
     }
 
-    private static int call(MethodHandle function, Errno errno, Descriptor socket, Path path) {
+    /** @param path null for an address of the family alone, for which bind picks an abstract name */
+    static int call(MethodHandle function, Errno errno, Descriptor socket, @Nullable Path path) {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment address = arena.allocate(ADDRESS_BYTES, 2);
             address.set(JAVA_SHORT, 0, (short) AF_UNIX);
-            address.setString(2, path.toString());
-            return (int) function.invokeExact(errno.segment(), socket.number(), address, ADDRESS_BYTES);
+            address.setString(2, path == null ? "" : path.toString());
+            int length = path == null ? Short.BYTES : ADDRESS_BYTES;
+            return (int) function.invokeExact(errno.segment(), socket.number(), address, length);
         } catch (Throwable thrown) {
             throw Libc.unexpected(thrown);
         }

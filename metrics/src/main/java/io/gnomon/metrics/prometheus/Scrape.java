@@ -5,17 +5,20 @@ import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
 import io.gnomon.core.status.ListenerStatus;
 import io.gnomon.core.status.NtsStatus;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.core.status.TrafficTotals;
 import io.gnomon.core.status.Warning;
 import io.gnomon.core.status.XdpStatus;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Everything that one scrape shows, read once. */
 record Scrape(
         ClockReading now,
-        boolean isWaitingToTakeOver,
+        Readiness readiness,
+        @Nullable Integer ptpClockClass,
         ClockStatus clock,
         List<SourceStatus> sources,
         TrafficTotals traffic,
@@ -29,7 +32,8 @@ record Scrape(
     static Scrape of(StatusProvider provider) {
         return new Scrape(
                 provider.now(),
-                provider.isWaitingToTakeOver(),
+                provider.readiness(),
+                provider.ptpClockClass(),
                 provider.clock(),
                 provider.sources(),
                 provider.traffic(),

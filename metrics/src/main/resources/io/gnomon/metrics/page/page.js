@@ -140,7 +140,7 @@ function showFigure(id, figure, detail) {
 function showFigures(status) {
   const { clock, traffic } = status;
   const origin = `stratum ${clock.stratum} · reference ${clock.reference_id}`;
-  if (!status.ready) {
+  if (status.earliest == null && status.state !== "local") {
     showFigure("#bound", "Unknown", "clients are told not to use this time");
     showFigure(
       "#origin",

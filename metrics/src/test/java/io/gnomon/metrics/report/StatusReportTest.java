@@ -3,11 +3,13 @@ package io.gnomon.metrics.report;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.metrics.FakeStatus;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class StatusReportTest {
@@ -39,6 +41,16 @@ class StatusReportTest {
                 .contains(
                         "\"ready\":true,\"state\":\"local\"",
                         "\"earliest\":null,\"latest\":null,\"error_bound_seconds\":null");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"HOLDOVER, 23e-6, true", "HOLDOVER, 22e-6, false", "SYNCHRONISED, 22e-6, false", "LOCAL, 1, false"})
+    void onlyCheckedTimeWithinMaxBoundIsReady(ClockState state, double maxBoundSeconds, boolean isReady) {
+        status.state = state;
+        status.readiness = new Readiness(false, false, maxBoundSeconds, 0);
+
+        assertThat(report().ready()).isEqualTo(isReady);
+        assertThat(report().reason().contains("ready.max-bound")).isEqualTo(!isReady);
     }
 
     @Test

@@ -10,6 +10,7 @@ import io.gnomon.server.admin.Answer;
 import io.gnomon.server.admin.ControlRequest;
 import io.gnomon.server.admin.ControlService;
 import io.gnomon.server.admin.ControlSocket;
+import io.gnomon.server.admin.DrainAnswers;
 import io.gnomon.server.admin.SettingsChanges;
 import io.gnomon.server.check.CheckedSettings;
 import io.gnomon.server.files.FileErrors;
@@ -68,6 +69,7 @@ final class Administration implements AutoCloseable {
     Answer run(ControlRequest request) {
         return switch (request.command()) {
             case BLOCK, UNBLOCK, BLOCKS -> BlockAnswers.to(request, daemon.blocks());
+            case DRAIN, UNDRAIN -> DrainAnswers.to(request, daemon.drain(), daemon.status());
             case RELOAD -> reload();
             case STEP -> step();
             case SETTIME -> setTime(request.arguments().getFirst());

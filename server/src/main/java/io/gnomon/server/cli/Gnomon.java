@@ -18,6 +18,7 @@ import picocli.CommandLine.Command;
         subcommands = {
             ServeCommand.class,
             QueryCommand.class,
+            CompareCommand.class,
             CheckCommand.class,
             StatusCommand.class,
             SourcesCommand.class,
@@ -27,6 +28,7 @@ import picocli.CommandLine.Command;
             StepCommand.class,
             SettimeCommand.class,
             RetryCommand.class,
+            DrainCommand.class,
             BlockCommand.class,
             UnblockCommand.class,
             ReportCommand.class,

@@ -18,7 +18,8 @@ record InspectedDaemon(Daemon daemon, @Nullable Path settingsFile) implements In
                 absolute(settingsFile),
                 ServerLocation.httpListen(monitorSettings()),
                 absolute(daemon.settings().controlSocket()),
-                daemon.status().isWaitingToTakeOver());
+                daemon.status().isWaitingToTakeOver(),
+                absolute(daemon.settings().ptp4lSocket()));
     }
 
     @Override

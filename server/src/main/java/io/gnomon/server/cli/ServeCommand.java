@@ -1,6 +1,7 @@
 package io.gnomon.server.cli;
 
 import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.status.ClockReading;
 import io.gnomon.server.Daemon;
 import io.gnomon.server.LogQueue;
 import io.gnomon.server.Settings;
@@ -64,7 +65,7 @@ final class ServeCommand implements Callable<Integer> {
             names = "--ready-file",
             paramLabel = "FILE",
             defaultValue = "${env:NOTIFY_FILE}",
-            description = "An empty file to renew each second while serving time fit to use. Default: $NOTIFY_FILE.")
+            description = "An empty file to renew each second while the server is ready. Default: $NOTIFY_FILE.")
     @Nullable
     String readyFile;
 
@@ -124,10 +125,14 @@ final class ServeCommand implements Callable<Integer> {
         }
     }
 
-    /** Local time is there at once, and must not displace a server with checked time before the sources have had their say. */
+    /**
+     * Local time is there at once, and a first bound may be over {@code ready.max-bound}. Neither may displace a ready
+     * server before the sources have had their say.
+     */
     private static boolean mayTakeOver(Daemon daemon, Duration waited) {
-        ClockState state = daemon.status().now().state();
-        return state.isChecked()
+        ClockReading now = daemon.status().now();
+        ClockState state = now.state();
+        return (state.isChecked() && daemon.status().readiness().allows(now.errorBoundSeconds()))
                 || (state.isFitToUse()
                         && (daemon.status().sources().isEmpty() || waited.compareTo(TAKE_OVER_PATIENCE) > 0));
     }
@@ -146,7 +151,7 @@ final class ServeCommand implements Callable<Integer> {
                 supervisor.stopping();
                 return 1;
             }
-            supervisor.report(daemon.status().now());
+            supervisor.report(daemon.status().now(), daemon.status().readiness());
             if (daemon.status().isLive()) {
                 supervisor.alive();
             }

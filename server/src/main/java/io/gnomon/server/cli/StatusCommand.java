@@ -16,7 +16,7 @@ import picocli.CommandLine.Parameters;
         exitCodeListHeading = "Exit status:%n",
         exitCodeList = {
             "0:The time is fit to use.",
-            "1:The server is starting or unsynchronised.",
+            "1:The server is starting, unsynchronised, drained or over ready.max-bound.",
             "2:The arguments or the settings are wrong.",
             "3:No gnomon answered."
         })

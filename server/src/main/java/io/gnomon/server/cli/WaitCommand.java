@@ -52,7 +52,7 @@ final class WaitCommand implements Callable<Integer> {
             names = "--bound",
             paramLabel = "DURATION",
             converter = DurationFlag.class,
-            description = "The widest error bound to accept, such as 10ms. Default: any.")
+            description = "The widest error bound to accept, such as 10ms. Default: ready.max-bound, or any.")
     @Nullable
     Duration bound;
 

@@ -14,6 +14,7 @@ public record Introduction(
         @Nullable String settingsFile,
         @Nullable String httpListen,
         @Nullable String controlSocket,
-        boolean isWaiting) {
+        boolean isWaiting,
+        @Nullable String ptp4lSocket) {
     static final String PATH = "/process";
 }

@@ -5,6 +5,7 @@ import static io.gnomon.server.text.Figures.duration;
 
 import io.gnomon.core.Internal;
 import io.gnomon.core.clock.ClockState;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.metrics.report.Json;
 import io.gnomon.metrics.report.StatusReport;
 import java.time.Duration;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * What {@code gnomon wait} waits for. Those who wait read the host's clock, so where gnomon steers that, it must have
  * arrived too.
  *
- * @param bound null for any
+ * @param bound null for the server's {@code ready.max-bound}, if it has one
  * @param needsHostClock even where gnomon does not steer it
  */
 @Internal
@@ -30,8 +31,15 @@ public record WaitCondition(@Nullable Duration bound, boolean needsHostClock) {
                 || status.clock().selectedSource() == null) {
             return Optional.of("no source is followed (" + status.state() + ": " + status.reason() + ")");
         }
-        if (!status.ready()) {
+        // A drain says nothing against the time, and must not hold up a boot. A bound given here replaces the server's.
+        Readiness readiness = status.readiness();
+        boolean isOverMaxBound = !readiness.allows(status.errorBoundSeconds());
+        if (readiness.waiting() || (!status.ready() && !readiness.drained() && !isOverMaxBound)) {
             return Optional.of("the server is not ready (" + status.reason() + ")");
+        }
+        if (bound == null && isOverMaxBound) {
+            return Optional.of("the error bound is %s, which is over ready.max-bound"
+                    .formatted(duration(status.errorBoundSeconds())));
         }
         double hostOffsetSeconds = Math.abs(status.clock().hostOffsetSeconds());
         double allowedOffsetSeconds = DEFAULT_HOST_OFFSET_SECONDS;

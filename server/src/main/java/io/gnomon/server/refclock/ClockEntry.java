@@ -57,6 +57,9 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
             case "sock" -> new Device.Sock(socketPath(entry.target()), calibration);
             default -> new Device.Phc(entry.target().path(), timescale(value), calibration);
         };
+        if (value.get("ptp4l").isSet()) {
+            device = new Device.Ptp(device, socketPath(value.get("ptp4l")));
+        }
         return new ClockEntry(
                 entry.kind(),
                 device,
@@ -74,8 +77,9 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
             case "gnss" -> List.of("pps", "edge", "pin", "baud", "serial-delay", TRUST_LEAP_COUNT);
             case "gpsd" -> List.of("device", "serial-delay", TRUST_LEAP_COUNT);
             case "pps" -> List.of("edge", "pin");
-            case "shm", "sock" -> List.of(TRUST_LEAP_COUNT);
-            default -> List.of("timescale");
+            case "shm" -> List.of(TRUST_LEAP_COUNT, "ptp4l");
+            case "sock" -> List.of(TRUST_LEAP_COUNT);
+            default -> List.of("timescale", "ptp4l");
         };
     }
 
@@ -86,7 +90,7 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
         return switch (device) {
             case Device.Receiver _, Device.Gpsd _ -> ColdStartRule.Scope.RECEIVER;
             case Device.Shm _, Device.Sock _ -> ColdStartRule.Scope.RELAY;
-            case Device.Pulse _, Device.Phc _ -> ColdStartRule.Scope.WAIVED;
+            case Device.Pulse _, Device.Phc _, Device.Ptp _ -> ColdStartRule.Scope.WAIVED;
         };
     }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.refclock.driver.Calibration;
 import io.gnomon.refclock.driver.Driver;
+import io.gnomon.refclock.ptp.Ptp4lDriver;
 import io.gnomon.refclock.pulse.PulseDriver;
 import io.gnomon.refclock.pulse.PulseOptions;
 import io.gnomon.refclock.receiver.GpsdDriver;
@@ -108,6 +109,26 @@ sealed interface Device {
         @Override
         public Driver driver(Host host) {
             return new SockDriver(path, calibration, HostClocks.open());
+        }
+    }
+
+    /** A PTP clock or shared memory that holds the time of the ptp4l at this socket. */
+    record Ptp(Device clock, Path socket) implements Device {
+        @Override
+        public String address() {
+            return clock.address();
+        }
+
+        @Override
+        public List<Path> files() {
+            return clock.files();
+        }
+
+        @Override
+        public Driver driver(Host host) {
+            // The PTP clock is read as it is, since the master says how far that is from UTC.
+            Device raw = clock instanceof Phc phc ? new Phc(phc.path(), PhcDriver.Timescale.UTC, phc.calibration()) : clock;
+            return new Ptp4lDriver(raw.driver(host), clock instanceof Phc, socket, HostClocks.open());
         }
     }
 
