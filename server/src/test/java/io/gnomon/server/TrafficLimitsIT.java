@@ -94,8 +94,8 @@ class TrafficLimitsIT {
     @Test
     @TriesLimit("Mode 6 query")
     void modeSixQueries() throws Exception {
-        assertCounted(ByteBuffer.allocate(512).putShort((short) 0x1602).array(), "ntpq");
-        assertCounted(ByteBuffer.allocate(5120).putShort((short) 0x1602).array(), "control_query");
+        assertCounted(ByteBuffer.allocate(576).putShort((short) 0x1602).array(), "ntpq");
+        assertCounted(ByteBuffer.allocate(5760).putShort((short) 0x1602).array(), "control_query");
     }
 
     @Test

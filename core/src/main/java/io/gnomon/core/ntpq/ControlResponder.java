@@ -3,6 +3,7 @@ package io.gnomon.core.ntpq;
 import io.gnomon.core.Internal;
 import io.gnomon.core.ntpq.ControlRequest.Refusal;
 import io.gnomon.core.status.ClockReading;
+import io.gnomon.core.status.ClockUpdates;
 import io.gnomon.core.status.SourceStatus;
 import io.gnomon.core.status.StatusProvider;
 import java.nio.ByteBuffer;
@@ -10,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Answers mode 6 from the server's status, which it can only read. For one thread. */
@@ -24,6 +26,7 @@ public final class ControlResponder {
     private static final int MAX_ASSOCIATION_ID = 0xffff;
 
     private final StatusProvider status;
+    private final Supplier<ClockUpdates> updates;
     private final String version;
 
     /** By source name. A source keeps its ID, and a removed source's is not given to the next. */
@@ -31,8 +34,9 @@ public final class ControlResponder {
 
     private int lastAssociationId;
 
-    public ControlResponder(StatusProvider status, String version) {
+    public ControlResponder(StatusProvider status, Supplier<ClockUpdates> updates, String version) {
         this.status = status;
+        this.updates = updates;
         this.version = version;
     }
 
@@ -65,9 +69,11 @@ public final class ControlResponder {
 
     private List<byte[]> answerForSystem(ControlRequest request, ClockReading now, List<PeerReport> peers) {
         SystemReport system = new SystemReport(
-                now, peers.stream().filter(PeerReport::isSystemPeer).findFirst().orElse(null));
+                now,
+                peers.stream().filter(PeerReport::isSystemPeer).findFirst().orElse(null),
+                peers.stream().mapToInt(PeerReport::poll).min().orElse(0));
         if (request.opcode() == READ_VARIABLES) {
-            return respond(request, system.statusWord(), system.variables(status.clock(), version));
+            return respond(request, system.statusWord(), system.variables(status.clock(), updates.get(), version));
         }
         ByteBuffer pairs = ByteBuffer.allocate(peers.size() * 2 * Short.BYTES);
         peers.forEach(peer -> pairs.putShort((short) peer.associationId()).putShort((short) peer.statusWord()));

@@ -83,14 +83,32 @@ record PeerReport(int associationId, SourceStatus source, ClockReading now) {
         };
     }
 
+    /** Readers shift 1 left by it, so an interval under a second is told as a second. */
+    int poll() {
+        return Math.max(0, source.poll());
+    }
+
     /**
      * When the latest sample arrived, or zero. It is cut to a whole second: the exact time is what an interleaved or
      * symmetric association expects back as the origin timestamp, and so would help to forge a reply.
      */
     long sampleTime() {
+        return sampleTimeUpTo(now.timeNanos());
+    }
+
+    /**
+     * ntpq's column "when" is its own host's time minus this. Under a second it prints a dash, and scripts then skip the
+     * line, which for a reference clock would be nearly always.
+     */
+    private long receiveTime() {
+        return sampleTimeUpTo(Math.min(now.timeNanos(), now.hostTimeNanos()) - Units.NANOS_PER_SECOND);
+    }
+
+    private long sampleTimeUpTo(long latestNanos) {
         double ageSeconds = source.estimate().sampleAgeSeconds();
         return Double.isFinite(ageSeconds)
-                ? Timestamps.fromUnixNanos(now.timeNanos() - Units.secondsToNanos(ageSeconds)) & (-1L << 32)
+                ? Timestamps.fromUnixNanos(Math.min(latestNanos, now.timeNanos() - Units.secondsToNanos(ageSeconds)))
+                        & (-1L << 32)
                 : 0;
     }
 
@@ -102,11 +120,11 @@ record PeerReport(int associationId, SourceStatus source, ClockReading now) {
         addHeader(variables, detail);
         return variables
                 .timestamp("reftime", sampleTime())
-                .timestamp("rec", sampleTime())
+                .timestamp("rec", receiveTime())
                 .hexadecimal("reach", source.reach())
                 .number("hmode", mode())
-                .number("hpoll", source.poll())
-                .number("ppoll", source.poll())
+                .number("hpoll", poll())
+                .number("ppoll", poll())
                 .millis("offset", estimate.offsetSeconds())
                 .millis("delay", estimate.delaySeconds())
                 .millis(
@@ -137,13 +155,20 @@ record PeerReport(int associationId, SourceStatus source, ClockReading now) {
 
     private void addAddress(Variables variables) {
         variables.word("srcadr", host()).number("srcport", port());
-        // To ntpq a parenthesis in the name is the mark of a reference clock.
         if (isReferenceClock()) {
-            String device = source.name().replaceFirst(".*[/ ]", "");
-            variables.quoted("srchost", source.kind().toUpperCase(Locale.ROOT) + "(" + device + ")");
+            variables.quoted("srchost", clockName());
         } else if (!source.name().equals(source.address())) {
             variables.quoted("srchost", source.name().replaceAll("[()]", ""));
         }
+    }
+
+    /**
+     * Scripts take only letters, digits, dots and underscores for a name, yet NTPsec's ntpq knows a reference clock only
+     * by a parenthesis in it. So that comes after the 15 characters that ntpq prints.
+     */
+    private String clockName() {
+        String device = source.name().replaceFirst(".*[/ ]", "").replaceAll("[^\\w.]", "_");
+        return "%-15s (clock)".formatted(source.kind().toUpperCase(Locale.ROOT) + "_" + device);
     }
 
     /** What the source says of itself: in its latest sample, or else in an answer that was of no use, such as a kiss. */

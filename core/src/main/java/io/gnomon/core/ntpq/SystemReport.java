@@ -4,6 +4,7 @@ import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
+import io.gnomon.core.status.ClockUpdates;
 import io.gnomon.core.wire.Header;
 import io.gnomon.core.wire.Mode;
 import io.gnomon.core.wire.ReferenceId;
@@ -12,8 +13,12 @@ import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** The server itself: its status word (RFC 9327, section 3.1) and its variables. */
-record SystemReport(ClockReading now, @Nullable PeerReport systemPeer) {
+/**
+ * The server itself: its status word (RFC 9327, section 3.1) and its variables.
+ *
+ * @param leastPoll of all sources
+ */
+record SystemReport(ClockReading now, @Nullable PeerReport systemPeer, int leastPoll) {
     private static final int NO_SOURCE = 0;
     private static final int PULSE_SOURCE = 1;
     private static final int SATELLITE_SOURCE = 4;
@@ -35,28 +40,34 @@ record SystemReport(ClockReading now, @Nullable PeerReport systemPeer) {
         return List.of("pps", "phc").contains(systemPeer.source().kind()) ? PULSE_SOURCE : SATELLITE_SOURCE;
     }
 
-    /** ntpd's frequency is the correction, so it has the opposite sign to the oscillator's error. */
-    Variables variables(ClockStatus clock, String version) {
+    /**
+     * In ntpd's order, since ntpstat reads the first fragment alone. ntpd's frequency is the correction, so it has the
+     * opposite sign to the oscillator's error.
+     */
+    Variables variables(ClockStatus clock, ClockUpdates updates, String version) {
         boolean hasTime = now.state().isFitToUse();
         Variables variables = new Variables()
                 .quoted("version", "gnomon " + version)
                 .number("leap", now.leap().code())
                 .number("stratum", hasTime ? now.stratum() : Header.UNSYNCHRONISED_STRATUM)
                 .number("precision", now.precision())
-                .millis("rootdelay", now.rootDelaySeconds())
-                .millis("rootdisp", now.rootDispersionSeconds())
-                .millis("rootdist", now.errorBoundSeconds())
+                .shortMillis("rootdelay", now.rootDelaySeconds())
+                .shortMillis("rootdisp", now.rootDispersionSeconds())
                 .word("refid", hasTime ? ReferenceId.describe(now.referenceId(), now.stratum()) : "INIT")
                 .timestamp("reftime", systemPeer == null ? 0 : systemPeer.sampleTime())
                 .timestamp("clock", Timestamps.fromUnixNanos(now.timeNanos()))
                 .number("peer", systemPeer == null ? 0 : systemPeer.associationId())
-                .number("peermode", systemPeer == null ? Mode.NONE : systemPeer.mode())
-                .number("tc", systemPeer == null ? 0 : systemPeer.source().poll())
+                .number("tc", systemPeer == null ? leastPoll : systemPeer.poll())
+                .number("mintc", leastPoll)
                 .millis("offset", clock.offsetSeconds())
                 .decimal("frequency", Units.toPpm(0 - clock.frequency()))
                 .millis(
                         "sys_jitter",
                         systemPeer == null ? 0 : systemPeer.source().estimate().jitterSeconds())
+                .millis("clk_jitter", updates.rmsOffsetSeconds())
+                .decimal("clk_wander", Units.toPpm(updates.wander()))
+                .shortMillis("rootdist", now.errorBoundSeconds())
+                .number("peermode", systemPeer == null ? Mode.NONE : systemPeer.mode())
                 .quoted("state", now.state().name().toLowerCase(Locale.ROOT));
         if (systemPeer != null) {
             String host = systemPeer.host();
@@ -65,8 +76,7 @@ record SystemReport(ClockReading now, @Nullable PeerReport systemPeer) {
         if (clock.taiOffsetSeconds() != null) {
             variables.number("tai", clock.taiOffsetSeconds());
         }
-        return variables
-                .absent("peeradr", "tai", "leapsec", "expire", "processor", "system", "mintc")
-                .absent("clk_jitter", "clk_wander", "authdelay", "bcastdelay");
+        return variables.absent(
+                "peeradr", "tai", "leapsec", "expire", "processor", "system", "authdelay", "bcastdelay");
     }
 }

@@ -31,6 +31,11 @@ final class Variables {
         return decimal(name, Units.secondsToMillis(seconds));
     }
 
+    /** For the root delay and dispersion, which come in steps of 15 us. ntpstat reads no more than ten characters. */
+    Variables shortMillis(String name, double seconds) {
+        return put(name, String.format(Locale.ROOT, "%.3f", Units.secondsToMillis(seconds)));
+    }
+
     Variables timestamp(String name, long ntpTimestamp) {
         return put(name, String.format(Locale.ROOT, "0x%08x.%08x", ntpTimestamp >>> 32, (int) ntpTimestamp));
     }

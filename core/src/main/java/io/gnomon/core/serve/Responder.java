@@ -23,10 +23,10 @@ public final class Responder {
     /** Longer than a server holds a request, and shorter than RFC 1059 lets a client wait between two. */
     private static final long MAX_SERVER_TIME = 4L << 32;
 
-    /** The header of a mode 6 message (RFC 9327), and that with the most data and a MAC. */
+    /** The header of a mode 6 message (RFC 9327), and that with the most data and room for any MAC, as ntpstat sends it. */
     private static final int MIN_QUERY_LENGTH = 12;
 
-    private static final int MAX_QUERY_LENGTH = 512;
+    private static final int MAX_QUERY_LENGTH = 576;
 
     private final Service service;
     private final ListenerRules rules;

@@ -11,6 +11,7 @@ import io.gnomon.core.status.AssociationStatus;
 import io.gnomon.core.status.ClientStatus;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockStatus;
+import io.gnomon.core.status.ClockUpdates;
 import io.gnomon.core.status.NtsStatus;
 import io.gnomon.core.status.SourceDetail;
 import io.gnomon.core.status.SourceStatus;
@@ -38,8 +39,10 @@ class ControlResponderTest {
 
     private final List<SourceStatus> sources = new ArrayList<>();
     private ClockState state = ClockState.SYNCHRONISED;
+    private long hostNanos = NOW_NANOS;
     private SourceDetail detail = SourceDetail.NONE;
-    private final ControlResponder responder = new ControlResponder(new Status(), "1.2");
+    private final ControlResponder responder =
+            new ControlResponder(new Status(), () -> new ClockUpdates(1, 64, 0, 0.00003, 2e-8), "1.2");
 
     @Test
     void listsEachSourceWithItsSelection() {
@@ -67,9 +70,10 @@ class ControlResponderTest {
     void givesTheSystemVariablesInNtpdsUnitsAndSigns() {
         add("a", "server", "[2001:db8::1]:1123", Verdict.SELECTED);
         assertThat(read(0, ""))
-                .contains("version=\"gnomon 1.2\", leap=0, stratum=2, precision=-24, rootdelay=20.000000")
-                .contains("rootdisp=3.000000, rootdist=13.000000, refid=192.0.2.1, reftime=0xeef4507c.00000000")
-                .contains("clock=0xeef45080.40000000, peer=1", "offset=0.100000, frequency=-12.500000")
+                .contains("version=\"gnomon 1.2\", leap=0, stratum=2, precision=-24, rootdelay=20.000")
+                .contains("rootdisp=3.000, refid=192.0.2.1, reftime=0xeef4507c.00000000")
+                .contains("clock=0xeef45080.40000000, peer=1, tc=6, mintc=6, offset=0.100000, frequency=-12.500000")
+                .contains("clk_jitter=0.030000, clk_wander=0.020000, rootdist=13.000")
                 .contains("peeradr=[2001:db8::1]:1123, tai=37");
     }
 
@@ -81,7 +85,7 @@ class ControlResponderTest {
                 "a.example|pool|192.0.2.1:1123|srcadr=192.0.2.1, srcport=1123, srchost=\"a.example\"",
                 "fe80::1%lo|peer|fe80::1%lo|srcadr=fe80::1, srcport=123",
                 "a,b=\"(c)|server||srcadr=0.0.0.0, srcport=123, srchost=\"a?b??c\"",
-                "/dev/ttyAMA0|gnss|/dev/ttyAMA0|srcadr=127.127.20.1, srcport=123, srchost=\"GNSS(ttyAMA0)\""
+                "/dev/ttyAMA0|gnss|/dev/ttyAMA0|srcadr=127.127.20.1, srcport=123, srchost=\"GNSS_ttyAMA0    (clock)\""
             })
     void namesEachKindOfSource(String name, String kind, String address, String expected) {
         add(name, kind, address, Verdict.WAITING);
@@ -102,6 +106,17 @@ class ControlResponderTest {
                 .doesNotContain("12345678", "org=", "xmt=")
                 .contains("rec=0xeef4507c.00000000", "refid=?a??,", "offset=-1.500000, delay=20.000000");
         assertThat(read(1, "org,xmt")).isEmpty();
+    }
+
+    @Test
+    void aFastSourceIsToldAsPolledEachSecondAndHeardASecondAgoByTheHostsClock() {
+        SourceEstimate fresh = new SourceEstimate(Verdict.SELECTED, 0, 0, 0, 0, 0, 0.1, 0);
+        sources.add(new SourceStatus("a", "server", "192.0.2.1", Authentication.NONE, 0xff, -4, null, fresh, null));
+        assertThat(read(0, "tc")).isEqualTo("tc=0");
+        assertThat(read(1, "hpoll,reftime,rec"))
+                .isEqualTo("hpoll=0, reftime=0xeef45080.00000000, rec=0xeef4507f.00000000");
+        hostNanos -= 5_000_000_000L;
+        assertThat(read(1, "rec")).isEqualTo("rec=0xeef4507a.00000000");
     }
 
     @Test
@@ -165,7 +180,7 @@ class ControlResponderTest {
         @Override
         public ClockReading now() {
             Leap leap = state.isFitToUse() ? Leap.NONE : Leap.UNSYNCHRONISED;
-            return new ClockReading(state, NOW_NANOS, 0, leap, 2, 0xc0000201, -24, 0.02, 0.003);
+            return new ClockReading(state, NOW_NANOS, hostNanos, leap, 2, 0xc0000201, -24, 0.02, 0.003);
         }
 
         @Override

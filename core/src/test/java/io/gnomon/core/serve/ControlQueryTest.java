@@ -17,9 +17,9 @@ class ControlQueryTest {
     @ParameterizedTest
     @CsvSource({
         "0x16,12,NTPQ",
-        "0x16,512,NTPQ",
+        "0x16,576,NTPQ",
         "0x16,11,CONTROL_QUERY",
-        "0x16,513,CONTROL_QUERY",
+        "0x16,577,CONTROL_QUERY",
         "0x17,48,CONTROL_QUERY"
     })
     void onlyModeSixOfAProperLengthIsHandedOn(int flags, int length, Outcome outcome) {

@@ -2,6 +2,7 @@ package io.gnomon.server.ntpq;
 
 import io.gnomon.core.Internal;
 import io.gnomon.core.ntpq.ControlResponder;
+import io.gnomon.core.status.HistoryProvider;
 import io.gnomon.core.status.StatusProvider;
 import io.gnomon.server.listen.ControlQuery;
 import io.gnomon.server.listen.Listeners;
@@ -22,9 +23,10 @@ public final class NtpqService implements AutoCloseable {
     private final Part part;
     private NtpqSettings settings = NtpqSettings.NOBODY;
 
-    public NtpqService(Listeners listeners, StatusProvider status, String version, Parts parts) {
+    public NtpqService(
+            Listeners listeners, StatusProvider status, HistoryProvider history, String version, Parts parts) {
         this.listeners = listeners;
-        responder = new ControlResponder(status, version);
+        responder = new ControlResponder(status, history::updates, version);
         part = parts.add("ntpq.allow", "Mode 6", this::answer);
     }
 

@@ -10,12 +10,14 @@ import io.gnomon.server.Probe;
 import io.gnomon.testkit.Child;
 import io.gnomon.testkit.FakeNtpServer;
 import io.gnomon.testkit.Prerequisites;
+import io.gnomon.testkit.SimulatedReceiver;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketTimeoutException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -60,13 +62,45 @@ class NtpqIT {
                             .containsPattern("[-+]127.0.1.2 +.GPS. +1 u ")
                             .containsPattern("x127.0.1.3 +192.0.2.1 +3 u .* (49|50)\\d\\d\\.")
                             .containsPattern(" 127.0.1.4 +.INIT. +16 u +- +\\d+ +0 ")
-                            .containsPattern(" SOCK\\(gps.sock\\) .* l "));
+                            .containsPattern(" SOCK_gps.sock .* l "));
             assertThat(ntpq("-c", "rv"))
                     .contains("leap_none, sync_ntp", "version=\"gnomon ", "stratum=2", "refid=127.0.1.1")
                     .contains("state=\"synchronised\"");
             try (Child check = checkNtpPeer()) {
                 assertThat(check.awaitSuccess()).contains("NTP OK: Offset ", "stratum=1", "truechimers=2");
             }
+            // It waits only a second for its answer.
+            await().atMost(Child.PATIENCE)
+                    .untilAsserted(() -> assertThat(Child.run(folder, Prerequisites.peer("usr/bin/ntpstat").toString()))
+                            .contains("synchronised to NTP server (127.0.1.1) at stratum 2", "polling server every 1 s")
+                            .containsPattern("time correct to within \\d+ ms"));
+        }
+    }
+
+    @Test
+    void nodeExportersScriptFindsASelectedReceiverAndNtpstatFollowsTheState() throws Exception {
+        Path script = Prerequisites.peer("usr/share/prometheus-node-exporter-collectors/ntpd_metrics.py");
+        List<String> ntpstat = List.of(Prerequisites.peer("usr/bin/ntpstat").toString());
+        try (var receiver = new SimulatedReceiver(folder, Duration.ZERO, 0, SimulatedReceiver.Fault.SILENT);
+                Child _ = GnomonProcess.serve(folder, """
+                        listen = ["127.0.0.1:123", "[::1]:123"], http.listen = null, ntpq.allow = ["127.0.0.1", "::1"]
+                        sources = [{ gnss = "%s", pps = "%s", baud = 9600, trust-leap-count = true }]
+                        """.formatted(
+                        Files.createSymbolicLink(folder.resolve("ttyAMA0"), receiver.device()), receiver.pulseFile()))) {
+            await().atMost(Child.PATIENCE).untilAsserted(() -> {
+                try (Child early = Child.start(folder, ntpstat)) {
+                    assertThat(early.awaitExit()).isEqualTo(1);
+                    assertThat(early.output()).startsWith("unsynchronised");
+                }
+            });
+            receiver.end(SimulatedReceiver.Fault.SILENT);
+            Probe.awaitReply(123, reply -> reply.packet().stratum() == 1);
+            await().atMost(Child.PATIENCE).pollInterval(Duration.ofSeconds(1)).untilAsserted(() -> {
+                assertThat(withNtpq(List.of(Prerequisites.program("python3").toString(), script.toString())))
+                        .containsPattern("ntpd_peer_status.remote=\"GNSS_ttyAMA0\",.*stratum=\"0\",type=\"local\". 6")
+                        .contains("ntpd_offset_milliseconds{remote=\"GNSS_ttyAMA0\"", "\nntpd_rootdisp ");
+                assertThat(Child.run(folder, ntpstat.getFirst())).contains("synchronised to UHF radio at stratum 1");
+            });
         }
     }
 
@@ -101,7 +135,13 @@ class NtpqIT {
                 new ArrayList<>(List.of(Prerequisites.peer("usr/bin/ntpq").toString(), "-n"));
         command.addAll(List.of(arguments));
         command.add("127.0.0.1");
+        return withNtpq(command);
+    }
+
+    private String withNtpq(List<String> command) throws IOException, InterruptedException {
         Map<String, String> libraries = Map.of(
+                "PATH",
+                Prerequisites.peer("usr/bin") + ":" + System.getenv("PATH"),
                 "PYTHONPATH",
                 Prerequisites.peer("usr/lib/python3/dist-packages").toString(),
                 "PYTHONDONTWRITEBYTECODE",
