@@ -39,6 +39,7 @@ public final class SettingsFuzzer {
         "http { listen = \":10123\", host-names = [a.example], show-clients = yes }",
         "include \"*.conf\"\nsources += [{ server = a.example, from = 192.0.2.7 }, { gpsd = localhost, stratum = 1 }]\nsources = []",
         "source-dirs = [conf.d]\naudit { dir = audit, keep = 1 d }\nntpq.allow = [\"::1\"]\ncontrol-socket = control",
+        "chronyc { listen = [\"[::1]:323\", \"/run/chronyd.sock\"], allow = [\"192.0.2.0/24\"] }",
         "receive-buffer = 2 MiB",
         "access.allow = 10.0.0.0/8, ::1",
         "state-dir = state",
