@@ -11,6 +11,8 @@ import io.gnomon.metrics.report.StatusReport;
 import io.gnomon.server.audit.AuditLog;
 import io.gnomon.server.auth.Credentials;
 import io.gnomon.server.block.Blocks;
+import io.gnomon.server.chronyc.ChronycService;
+import io.gnomon.server.chronyc.HistoryKeeper;
 import io.gnomon.server.clock.ClockFiles;
 import io.gnomon.server.clock.ClockService;
 import io.gnomon.server.control.ControlLoop;
@@ -58,6 +60,7 @@ public final class Daemon implements AutoCloseable {
     private final HistoryRecorder history;
     private final LiveStatus status;
     private final NtpqService ntpq;
+    private final ChronycService chronyc;
     private final SourceDirsWatch sourceDirs;
     private volatile Settings settings;
     private boolean isServing;
@@ -95,7 +98,9 @@ public final class Daemon implements AutoCloseable {
                 () -> Instant.EPOCH.plusNanos(reader.now().timeNanos()),
                 parts,
                 this::blocksChanged);
-        SampleRecorder registry = new SampleRecorder(keeper.registry(), log::sample);
+        HistoryKeeper histories = new HistoryKeeper(
+                keeper.registry(), keeper.served(), name -> settings().referenceClocks().referenceId(name));
+        SampleRecorder registry = new SampleRecorder(histories, log::sample);
         audit = log;
         upstreams = loop.call(() -> new Upstreams(loop, registry, keys, ports));
         referenceClocks = loop.call(() -> new ReferenceClocks(
@@ -105,8 +110,9 @@ public final class Daemon implements AutoCloseable {
         history = new HistoryRecorder(
                 service::datagrams,
                 () -> service.totals(ports.kernelDrops(), loop.clocks().localNanos()));
-        loop.run(() -> List.of(log, smearing, history).forEach(keeper::observe));
+        
         drain = new Drain(settings.stateDir(), parts);
+        loop.run(() -> List.of(log, smearing, history, histories).forEach(keeper::observe));
         status = new LiveStatus(
                 keeper,
                 new SourceReports(referenceClocks, upstreams, registry, smearing),
@@ -119,7 +125,9 @@ public final class Daemon implements AutoCloseable {
                 this::ptpClockClass,
                 this::settings);
         announcer = new Announcer(status, new ClockReader(keeper.served(), HostClocks.open())::boundSecondsAfter, parts);
-        ntpq = new NtpqService(ports, status, Version.current(), parts);
+        
+        ntpq = new NtpqService(ports, status, histories, Version.current(), parts);
+        chronyc = new ChronycService(status, histories, parts);
         sourceDirs = new SourceDirsWatch(parts);
         sourceDirs.configure(settings.upstreams());
     }
@@ -142,6 +150,7 @@ public final class Daemon implements AutoCloseable {
         if (monitor == null) {
             startMonitor(isTakeOver);
         }
+        chronyc.configure(settings.chronyc(), isTakeOver);
     }
 
     /** Before a take-over: {@link #follow}, and the monitoring as soon as its address is free. */
@@ -160,6 +169,7 @@ public final class Daemon implements AutoCloseable {
         startAudit();
         announcer.configure(settings.ptp4lSocket());
         startMonitor(false);
+        chronyc.configure(settings.chronyc(), false);
     }
 
     private void listen(boolean isTakeOver) {
@@ -284,6 +294,7 @@ public final class Daemon implements AutoCloseable {
         credentials.reconfigure(settings.auth());
         if (isServing) {
             credentials.listen(listeners.addresses(), true);
+            chronyc.configure(settings.chronyc(), false);
         }
         ntpq.configure(settings.ntpq());
         sourceDirs.configure(settings.upstreams());
@@ -318,6 +329,7 @@ public final class Daemon implements AutoCloseable {
                     .awaitUninterruptibly(700);
         }
         ntpq.close();
+        chronyc.close();
         sourceDirs.close();
         blocks.close();
         drain.close();

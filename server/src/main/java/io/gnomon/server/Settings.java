@@ -4,6 +4,7 @@ import io.gnomon.core.Units;
 import io.gnomon.core.serve.ClientPolicy;
 import io.gnomon.server.audit.AuditSettings;
 import io.gnomon.server.auth.AuthSettings;
+import io.gnomon.server.chronyc.ChronycSettings;
 import io.gnomon.server.clock.ClockSettings;
 import io.gnomon.server.listen.ClientPolicySettings;
 import io.gnomon.server.listen.ListenSettings;
@@ -39,9 +40,9 @@ public record Settings(
         AuditSettings audit,
         NtpqSettings ntpq,
         double readyMaxBoundSeconds,
-        @Nullable Path ptp4lSocket) {
+        @Nullable Path ptp4lSocket, ChronycSettings chronyc) {
 
-    /** With no {@code ready.max-bound}, which is NaN then, and no ptp4l. */
+    /** With no {@code ready.max-bound}, which is NaN then, no ptp4l and no chronyc. */
     public Settings(
             ListenSettings listen,
             ClientPolicy clients,
@@ -75,8 +76,8 @@ public record Settings(
                 audit,
                 ntpq,
                 Double.NaN,
-                null);
-    }
+                null, ChronycSettings.OFF);
+}
 
     /** With the components of release 0.1.0; all later features are off. */
     public Settings(
@@ -135,6 +136,7 @@ public record Settings(
                 AuditSettings.read(root),
                 NtpqSettings.read(root),
                 root.get("ready.max-bound").orElse(Double.NaN, bound -> Units.nanosToSeconds(bound.nanos(1e-6, 15))),
-                Ptp4lSetting.read(root, sources));
+                Ptp4lSetting.read(root, sources),
+                ChronycSettings.read(root));
     }
 }

@@ -103,7 +103,7 @@ record SourceRows(
             case WAITING, NO_SECOND -> hasSample() ? 'M' : 's';
             case UNREACHABLE -> hasSample() ? 'S' : 's';
             case TOO_DISTANT -> 'd';
-            case FALSETICKER, NO_MAJORITY, IMPLAUSIBLE_DATE -> 'x';
+            case FALSETICKER, NO_MAJORITY, IMPLAUSIBLE_DATE, REFUSED -> 'x';
             case NO_SELECT -> 'N';
             case ORPHAN -> 'O';
         };

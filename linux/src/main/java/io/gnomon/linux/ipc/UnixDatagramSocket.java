@@ -81,6 +81,10 @@ public final class UnixDatagramSocket implements AutoCloseable {
         return descriptor.awaitInputInterruptibly(timeoutMillis) ? descriptor.read(buffer) : 0;
     }
 
+    Descriptor descriptor() {
+        return descriptor;
+    }
+
     @Override
     public void close() throws IOException {
         descriptor.close();

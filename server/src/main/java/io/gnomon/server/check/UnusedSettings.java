@@ -21,6 +21,7 @@ final class UnusedSettings {
             without("clock.orphan-stratum", "clock.orphan-wait"),
             without("accept-peers.keys", "accept-peers.limit"),
             without("accept-broadcasts.keys", "accept-broadcasts.limit"),
+            without("chronyc.listen", "chronyc.allow"),
             without("audit.dir", "audit.keep"),
             without("http.listen", "http.show-clients http.host-names"),
             new Rule(

@@ -41,6 +41,16 @@ public final class ReferenceClockSettings {
         return clocks.stream().anyMatch(clock -> !(clock.device() instanceof Device.Pulse));
     }
 
+    /** The {@code reference-id} of the clock with this name; 0 if it has none. */
+    @Internal
+    public int referenceId(String name) {
+        return clocks.stream()
+                .filter(clock -> clock.source().name().equals(name))
+                .flatMapToInt(clock -> clock.source().referenceId().stream())
+                .findFirst()
+                .orElse(0);
+    }
+
     List<ClockEntry> clocks() {
         return clocks;
     }
