@@ -1,9 +1,11 @@
 package io.gnomon.refclock.driver;
 
+import io.gnomon.core.Internal;
 import java.util.Arrays;
 
 /** The statistics of how a reference clock's offset changes from one reading to the next. All figures are in seconds. */
-final class Scatter {
+@Internal
+public final class Scatter {
     /** Over two minutes, in which a USB frame clock that is 8 ppm off slips by a whole frame. */
     static final int CAPACITY = 128;
 
@@ -27,7 +29,7 @@ final class Scatter {
      * @param change of the reference clock minus the local clock, over the gap
      * @param changeFromHost the same against the host's clock
      */
-    void add(double gap, double change, double changeFromHost) {
+    public void add(double gap, double change, double changeFromHost) {
         int at = index(-1);
         gaps[at] = gap;
         changes[at] = change;
@@ -38,7 +40,7 @@ final class Scatter {
         }
     }
 
-    void clear() {
+    public void clear() {
         count = 0;
         rate = 0;
         deviation = 0;
@@ -46,7 +48,7 @@ final class Scatter {
         recentChange = 0;
     }
 
-    long count() {
+    public long count() {
         return count;
     }
 
@@ -55,7 +57,7 @@ final class Scatter {
     }
 
     /** The standard deviation of one reading, unmoved by a few outliers; 0 until it is known. */
-    double deviation() {
+    public double deviation() {
         return deviation;
     }
 

@@ -4,6 +4,7 @@ import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.Internal;
+import io.gnomon.refclock.driver.Scatter;
 import io.gnomon.refclock.driver.Stamping;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -60,10 +61,14 @@ public final class PulseTrain {
     }
 
     private final Deque<Edge> unclaimed = new ArrayDeque<>();
+    private final Scatter scatter = new Scatter();
     private @Nullable Edge lastDiscarded;
     private @Nullable Pulse last;
     private double periodNanos = SECOND_NANOS;
-    private double jitterNanos;
+
+    /** What the edges that began the train suggest. It stands in for the scatter until that rests on enough pulses. */
+    private double firstJitterNanos;
+
     private int accepted;
     private int run;
     private long strays;
@@ -83,12 +88,13 @@ public final class PulseTrain {
         double gateNanos = Math.min(
                 WIDEST_GATE_NANOS,
                 2 * edge.worstBoundSeconds() * SECOND_NANOS
-                        + GATE_JITTERS * jitterNanos
+                        + GATE_JITTERS * jitterNanos()
                         + FREQUENCY_WANDER * elapsedNanos);
         if (seconds >= 1 && elapsedNanos < MOVED_NANOS && Math.abs(errorNanos) <= gateNanos) {
             accepted = Math.min(accepted + 1, MEMORY);
             periodNanos += errorNanos / seconds / accepted;
-            jitterNanos += (Math.abs(errorNanos) - jitterNanos) / accepted;
+            double gainSeconds = seconds - nanosToSeconds(elapsedNanos);
+            scatter.add(nanosToSeconds(elapsedNanos), gainSeconds, gainSeconds);
             countMissed(seconds - 1);
             strays += Math.max(0, edge.unseenEdges() - (seconds - 1));
             return accept(edge, errorNanos, previous.number() + seconds);
@@ -141,7 +147,7 @@ public final class PulseTrain {
 
     /** NaN without a pulse. */
     public double jitterSeconds(long nowLocalNanos) {
-        return isLocked(nowLocalNanos) ? nanosToSeconds(jitterNanos) : Double.NaN;
+        return isLocked(nowLocalNanos) ? nanosToSeconds(jitterNanos()) : Double.NaN;
     }
 
     public long strays() {
@@ -171,10 +177,12 @@ public final class PulseTrain {
         double errorNanos = edge.localNanos() - second.localNanos() - spanNanos;
         periodNanos = Math.clamp(
                 spanNanos, SECOND_NANOS * (1 - FREQUENCY_TOLERANCE), SECOND_NANOS * (1 + FREQUENCY_TOLERANCE));
-        jitterNanos = 2 * Math.abs(errorNanos) + Math.abs(spanNanos - periodNanos);
+        scatter.clear();
+        firstJitterNanos = 2 * Math.abs(errorNanos) + Math.abs(spanNanos - periodNanos);
         if (last != null && edge.localNanos() - last.localNanos() < MOVED_NANOS) {
             // The train was never gone: the gate was too narrow for it.
-            jitterNanos = Math.max(jitterNanos, Math.abs(offBeatNanos(edge.localNanos() - last.localNanos())));
+            firstJitterNanos =
+                    Math.max(firstJitterNanos, Math.abs(offBeatNanos(edge.localNanos() - last.localNanos())));
         }
         accepted = 2;
         run++;
@@ -183,11 +191,15 @@ public final class PulseTrain {
 
     private Pulse accept(Edge edge, double errorNanos, long number) {
         double boundSeconds =
-                edge.boundSeconds() + nanosToSeconds(Math.max(Math.abs(errorNanos), BOUND_JITTERS * jitterNanos));
+                edge.boundSeconds() + nanosToSeconds(Math.max(Math.abs(errorNanos), BOUND_JITTERS * jitterNanos()));
         Pulse pulse = new Pulse(edge.localNanos(), boundSeconds, number, run, edge.stamping());
         restart();
         last = pulse;
         return pulse;
+    }
+
+    private double jitterNanos() {
+        return Math.max(scatter.deviation() * SECOND_NANOS, scatter.count() < MEMORY ? firstJitterNanos : 0);
     }
 
     private void remember(Edge edge) {
