@@ -9,6 +9,7 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 
 /** Writes what a receiver would send. Text is in ISO 8859-1, so that sentences and frames can be joined as strings. */
 public final class GnssMessages {
@@ -112,6 +113,40 @@ public final class GnssMessages {
                         .putInt(fields.getNano() + nanos)
                         .put((byte) fixType)
                         .put(23, (byte) (fixType == 0 ? 0 : 8)));
+    }
+
+    /** @param spoofing 0 unknown, 1 none, 2 one sign, 3 several */
+    public static String navStatus(Instant time, int fixType, int spoofing) {
+        return frame(
+                0x0103,
+                16,
+                payload -> payload.putInt(millisOfWeek(time, LEAP_COUNT))
+                        .put((byte) fixType)
+                        .put((byte) (fixType == 0 ? 0x0c : 0x0d))
+                        .put(7, (byte) (spoofing << 3)));
+    }
+
+    /**
+     * @param antenna 2 well, 3 short, 4 open
+     * @param jamming 0 unknown, 1 none, 2 warning, 3 critical
+     */
+    public static String monHw(int antenna, int jamming) {
+        return frame(0x0a09, 60, payload -> payload.put(20, (byte) antenna).put(22, (byte) (jamming << 2)));
+    }
+
+    /** Of a survey that knows the position to 1.5 m. */
+    public static String timSvin(boolean isDone) {
+        return frame(0x0d04, 28, payload -> payload.putInt(16, 2_250_000).put(isDone ? 24 : 25, (byte) 1));
+    }
+
+    /** The same sentences from a place that is this many degrees, of 111 km each, further south. */
+    public static String movedSouth(String sentences, double degrees) {
+        double minutes = 51.5 * 60 - degrees * 60;
+        String latitude = String.format(Locale.ROOT, "%02d%07.4f", (int) (minutes / 60), minutes % 60);
+        return sentences
+                .lines()
+                .map(line -> sentence(line.substring(1, line.indexOf('*')).replace("5130.0000", latitude)))
+                .collect(Collectors.joining());
     }
 
     public static String navTimeGps(Instant time, int validity) {

@@ -2,6 +2,7 @@ package io.gnomon.testkit;
 
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.stream.Collectors;
 
 /** Writes what gpsd would send on its JSON port. */
@@ -29,6 +30,11 @@ public final class GpsdMessages {
                 {"PRN":5,"el":17,"az":308,"ss":41,"used":%b},\
                 {"PRN":70,"el":7,"az":344,"ss":0,"used":%b}]}\r
                 """.formatted(device, used > 0, used > 1, used > 2);
+    }
+
+    /** gpsd's copy of one UBX frame. */
+    public static String raw(String frame) {
+        return HexFormat.of().formatHex(GnssMessages.bytes(frame)) + "\r\n";
     }
 
     /** @param kind PPS or TOFF */

@@ -9,6 +9,7 @@ import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Random;
@@ -34,8 +35,20 @@ public final class SimulatedReceiver implements AutoCloseable {
         /** An extra edge each second, at a random moment. */
         STRAY_PULSES,
         /** SiRF's binary protocol in place of NMEA. */
-        SIRF_BINARY
+        SIRF_BINARY,
+        /** No fault: UBX beside NMEA, which states the leap count and the receiver's health. */
+        UBX,
+        /** The time is named two seconds ahead, as after a cold start with an old leap count. */
+        OLD_LEAP_COUNT,
+        /** It reports spoofing. Its time stays right unless it is also {@linkplain #pull pulled}. */
+        SPOOFED,
+        JAMMED,
+        ANTENNA_SHORT,
+        /** Its position is 2,000 km away. */
+        MOVED
     }
+
+    private static final Set<Fault> REPORTED_IN_UBX = Set.of(Fault.SPOOFED, Fault.JAMMED, Fault.ANTENNA_SHORT);
 
     private final Path folder;
     private final long aheadNanos;
@@ -45,6 +58,8 @@ public final class SimulatedReceiver implements AutoCloseable {
     private final Thread thread;
     private @Nullable Pty pty;
     private int sequence;
+    private boolean hasReportedAlarm;
+    private volatile double pullPpm;
 
     /**
      * @param ahead of the host's clock
@@ -75,6 +90,11 @@ public final class SimulatedReceiver implements AutoCloseable {
 
     public void end(Fault fault) {
         faults.remove(fault);
+    }
+
+    /** From now on its time gains on the truth at this rate. At 0 it stays as far off as it has got. */
+    public void pull(double ppm) {
+        pullPpm = ppm;
     }
 
     public synchronized void plugIn() throws IOException {
@@ -108,19 +128,22 @@ public final class SimulatedReceiver implements AutoCloseable {
     private void run() {
         try {
             String heldBack = "";
+            double gainedNanos = 0;
             for (long second = nowNanos() / SECOND_NANOS + 1; ; second++) {
-                long top = second * SECOND_NANOS;
-                Instant time = Instant.ofEpochSecond(second);
+                gainedNanos += pullPpm * 1000;
+                long top = second * SECOND_NANOS - Math.round(gainedNanos);
+                Instant time = Instant.ofEpochSecond(second + (faults.contains(Fault.OLD_LEAP_COUNT) ? 2 : 0));
                 boolean hasFix = !faults.contains(Fault.NO_FIX);
                 pulseAt(top);
                 sendAt(top + 20 * MILLI_NANOS, heldBack);
-                String rmc = GnssMessages.rmc(time, hasFix);
+                String rmc = placed(GnssMessages.rmc(time, hasFix));
                 heldBack = faults.contains(Fault.LATE_RMC) ? rmc : "";
                 sendAt(
                         top + 200 * MILLI_NANOS,
                         faults.contains(Fault.SIRF_BINARY)
                                 ? GnssMessages.sirfNavigation(time)
-                                : GnssMessages.gga(time, hasFix)
+                                : ubx(time, hasFix)
+                                        + placed(GnssMessages.gga(time, hasFix))
                                         + GnssMessages.gsv()
                                         + (heldBack.isEmpty() ? rmc : ""));
                 if (faults.contains(Fault.STRAY_PULSES)) {
@@ -132,6 +155,21 @@ public final class SimulatedReceiver implements AutoCloseable {
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }
+    }
+
+    private String placed(String sentence) {
+        return faults.contains(Fault.MOVED) ? GnssMessages.movedSouth(sentence, 18) : sentence;
+    }
+
+    /** A receiver that has reported an alarm goes on to report its end. */
+    private String ubx(Instant time, boolean hasFix) {
+        hasReportedAlarm |= !Collections.disjoint(faults, REPORTED_IN_UBX);
+        String health = GnssMessages.navStatus(time, hasFix ? 3 : 0, faults.contains(Fault.SPOOFED) ? 2 : 1)
+                + GnssMessages.monHw(faults.contains(Fault.ANTENNA_SHORT) ? 3 : 2, faults.contains(Fault.JAMMED) ? 3 : 1);
+        if (faults.contains(Fault.UBX)) {
+            return GnssMessages.navTimeGps(time, 7) + health + GnssMessages.timSvin(true);
+        }
+        return hasReportedAlarm ? health : "";
     }
 
     /** The stamp is exact however late this thread wakes, as the kernel's would be. */

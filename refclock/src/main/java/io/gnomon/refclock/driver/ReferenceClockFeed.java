@@ -13,6 +13,7 @@ import io.gnomon.core.source.Verdict;
 import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.linux.clock.HostClocks;
 import java.util.OptionalInt;
+import org.jspecify.annotations.Nullable;
 
 /** Passes one driver's samples on to the timekeeper. Control thread only, apart from {@link #review}. */
 @Internal
@@ -23,6 +24,9 @@ public final class ReferenceClockFeed implements SampleSink {
     /** A receiver's sample is a second or two old when it is delivered. */
     private static final long DELIVERY_NANOS = 2 * NANOS_PER_SECOND;
 
+    /** A radio clock's minute. */
+    private static final long SLOWEST_FIX_NANOS = 60 * NANOS_PER_SECOND;
+
     /** The sources that number a pulse take a few seconds to start. */
     private static final int SETTLING_PULSES = 5;
 
@@ -32,6 +36,7 @@ public final class ReferenceClockFeed implements SampleSink {
      * @param role until the samples show another
      * @param stratum the clock's own
      * @param referenceId to announce in place of the driver's
+     * @param lock null unless it is a pulse that depends on another source's fix
      */
     public record Settings(
             String name,
@@ -39,13 +44,27 @@ public final class ReferenceClockFeed implements SampleSink {
             SourceOptions options,
             int stratum,
             OptionalInt referenceId,
-            ColdStartRule.Scope coldStart) {}
+            ColdStartRule.Scope coldStart,
+            PulseLock.@Nullable Options lock) {
+
+        public Settings(
+                String name,
+                SourceRole role,
+                SourceOptions options,
+                int stratum,
+                OptionalInt referenceId,
+                ColdStartRule.Scope coldStart) {
+            this(name, role, options, stratum, referenceId, coldStart, null);
+        }
+    }
 
     private enum State {
         NO_SAMPLE,
         PASSED,
         COLD_START,
-        NO_SECOND
+        NO_SECOND,
+        /** The source to which the pulse is locked does not vouch for it. */
+        UNVOUCHED
     }
 
     private final Settings settings;
@@ -53,6 +72,14 @@ public final class ReferenceClockFeed implements SampleSink {
     private final HostClocks clocks;
     private final ColdStartRule coldStart;
     private final SampleInterval interval = new SampleInterval();
+    private final @Nullable PulseLock lock;
+    private @Nullable ReferenceClockFeed lockedTo;
+    private PulseLock.Fix fix = PulseLock.Fix.LOST;
+    private long fixNanos;
+
+    /** The shortest so far, which outages do not lengthen. */
+    private long fixGapNanos = SLOWEST_FIX_NANOS;
+
     private SourceRole role;
     private SourceFeed feed;
     private int reach;
@@ -65,12 +92,19 @@ public final class ReferenceClockFeed implements SampleSink {
         this.registry = registry;
         this.clocks = clocks;
         coldStart = new ColdStartRule(settings.coldStart(), settings.options().offsetNanos(), clocks);
+        lock = settings.lock() == null ? null : new PulseLock(settings.lock());
         role = settings.role();
         feed = registry.register(settings.name(), settings.name(), role, settings.options());
     }
 
+    /** Gives a locked pulse the source that its settings name. */
+    public void lockTo(ReferenceClockFeed receiver) {
+        lockedTo = receiver;
+    }
+
     @Override
     public void sample(Sample sample) {
+        noteFix(sample);
         assume(SourceRole.REFERENCE_CLOCK);
         offer(sample);
         state = State.PASSED;
@@ -82,6 +116,8 @@ public final class ReferenceClockFeed implements SampleSink {
             sample(sample);
             return;
         }
+        // A wrong leap count does not move the pulse.
+        noteFix(sample);
         countSample(sample);
         coldStartProblem = coldStart.explain();
         if (state != State.COLD_START) {
@@ -90,10 +126,31 @@ public final class ReferenceClockFeed implements SampleSink {
         }
     }
 
+    /** Its second is no better than the one that it was counted from, so it never ends a wait after a cold start. */
+    @Override
+    public void holdover(Sample sample) {
+        fix = PulseLock.Fix.LOST;
+        if (state == State.PASSED) {
+            offer(sample);
+        }
+    }
+
     @Override
     public void pulse(Sample pulse) {
         assume(SourceRole.PULSE);
-        offer(pulse);
+        noteFix(pulse);
+        Sample admitted = lock == null || lockedTo == null
+                ? pulse
+                : lock.admit(pulse, lockedTo.fixAt(pulse.localNanos()), lockedTo.fixNanos);
+        if (admitted == null) {
+            countSample(pulse);
+            if (state != State.UNVOUCHED) {
+                state = State.UNVOUCHED;
+                feed.withdraw(clocks.localNanos());
+            }
+            return;
+        }
+        offer(admitted);
         boolean lacksSecond = estimate().verdict() == Verdict.NO_SECOND;
         pulsesWithoutSecond = lacksSecond ? Math.min(pulsesWithoutSecond + 1, SETTLING_PULSES) : 0;
         state = !lacksSecond
@@ -104,10 +161,20 @@ public final class ReferenceClockFeed implements SampleSink {
     @Override
     public void noFix() {
         coldStart.noFix();
+        loseFix();
+    }
+
+    @Override
+    public void distrust() {
+        fix = PulseLock.Fix.DISTRUSTED;
     }
 
     @Override
     public void withdraw() {
+        loseFix();
+        if (lock != null) {
+            lock.interrupt();
+        }
         state = State.NO_SAMPLE;
         feed.withdraw(clocks.localNanos());
     }
@@ -121,6 +188,10 @@ public final class ReferenceClockFeed implements SampleSink {
                     coldStartProblem,
                     false,
                     receiver == null ? null : receiver.withCondition(ReceiverStatus.Condition.LEAP_COUNT_UNKNOWN));
+        }
+        Diagnosis locked = lock == null ? Diagnosis.HEALTHY : lock.diagnosis();
+        if (diagnosis.problem() == null && locked.problem() != null) {
+            return locked;
         }
         if (diagnosis.problem() != null || known == State.PASSED) {
             return diagnosis;
@@ -147,6 +218,22 @@ public final class ReferenceClockFeed implements SampleSink {
     /** Removes the source for good. */
     public void close() {
         feed.closeInBatch(clocks.localNanos());
+    }
+
+    private void noteFix(Sample sample) {
+        fix = PulseLock.Fix.HELD;
+        fixGapNanos = Math.min(fixGapNanos, Math.max(sample.localNanos() - fixNanos, NANOS_PER_SECOND));
+        fixNanos = sample.localNanos();
+    }
+
+    private void loseFix() {
+        fix = fix == PulseLock.Fix.HELD ? PulseLock.Fix.LOST : fix;
+    }
+
+    /** SHM and SOCK tell of a lost fix only by falling silent. One sample may be missed. */
+    private PulseLock.Fix fixAt(long localNanos) {
+        boolean isOverdue = localNanos - fixNanos > DELIVERY_NANOS + 2 * fixGapNanos;
+        return fix == PulseLock.Fix.HELD && isOverdue ? PulseLock.Fix.LOST : fix;
     }
 
     private void offer(Sample sample) {

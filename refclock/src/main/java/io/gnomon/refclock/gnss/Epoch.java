@@ -44,7 +44,9 @@ public record Epoch(
         /** Two messages about the same instant give different times. */
         CONTRADICTION,
         /** The receiver claims a fix, and also says that it uses no satellite. */
-        NO_SATELLITES
+        NO_SATELLITES,
+        /** ZDA names a time, as it does with or without a fix, and no other message says which. */
+        FIX_UNSTATED
     }
 
     /**

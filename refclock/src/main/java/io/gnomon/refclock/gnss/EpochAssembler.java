@@ -24,6 +24,9 @@ final class EpochAssembler {
     /** A receiver that names one instant for longer has stopped, and that must show in its epochs. */
     private static final long LONGEST_CYCLE_NANOS = 5 * UtcTime.SECOND_NANOS / 2;
 
+    /** A receiver that was silent for longer may have been without power. */
+    private static final long SILENCE_NANOS = 5 * UtcTime.SECOND_NANOS;
+
     private final Consumer<Epoch> epochs;
     private final UbxNotices notices;
     private final Sky sky;
@@ -33,6 +36,7 @@ final class EpochAssembler {
     private @Nullable Cycle previous;
     private long lastTimedNanos = Long.MIN_VALUE;
     private long skyTickNanos;
+    private long lastJudgedNanos;
     private Fix lastFix = Fix.UNSTATED;
     private long lastFixNanosOfDay;
     private @Nullable UtcTime lastDated;
@@ -141,6 +145,10 @@ final class EpochAssembler {
 
     private void judge(Cycle cycle) {
         Fix fix = fixOf(cycle);
+        if (fix == Fix.LOST || cycle.arrivalNanos - lastJudgedNanos > SILENCE_NANOS) {
+            notices.mayHaveRestarted(cycle.arrivalNanos);
+        }
+        lastJudgedNanos = cycle.arrivalNanos;
         UtcTime time = statedTime(cycle, fix);
         if (time != null) {
             lastDated = time;
@@ -156,14 +164,12 @@ final class EpochAssembler {
         epochs.accept(new Epoch(
                 time,
                 fix == Fix.HELD || (fix == Fix.UNSTATED && time != null),
-                doubtOf(cycle, time),
+                doubtOf(cycle, time, fix),
                 cycle.arrivalNanos,
                 nanosToSeconds(cycle.accuracyNanos),
                 time == null ? Leap.NONE : notices.leapAt(time),
                 time == null ? PulseNotice.NONE : notices.pulseAt(time),
-                cycle.isConfirmed
-                        || cycle.isLeapCountStated
-                        || notices.leapCount().isPresent()));
+                cycle.isConfirmed || cycle.isLeapCountStated || notices.isLeapCountStated()));
     }
 
     private Fix fixOf(Cycle cycle) {
@@ -209,7 +215,10 @@ final class EpochAssembler {
         return new UtcTime(lender.date().plusDays(nanosOfDay < lender.nanosOfDay() ? 1 : 0), nanosOfDay);
     }
 
-    private Doubt doubtOf(Cycle cycle, @Nullable UtcTime time) {
+    private Doubt doubtOf(Cycle cycle, @Nullable UtcTime time, Fix fix) {
+        if (time == null && fix == Fix.UNSTATED && cycle.timeFrom(Kind.ZDA) != null) {
+            return Doubt.FIX_UNSTATED;
+        }
         if (cycle.isUtcDisowned() || (notices.isLeapCountAssumed() && !cycle.isConfirmed)) {
             return Doubt.LEAP_COUNT_UNKNOWN;
         }

@@ -1,5 +1,7 @@
 package io.gnomon.refclock.gnss;
 
+import io.gnomon.core.Internal;
+import io.gnomon.refclock.health.HealthWatch;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.LocalDate;
@@ -18,10 +20,16 @@ public final class GnssDecoder {
     private long frames;
 
     public GnssDecoder(Consumer<Epoch> epochs) {
+        this(epochs, new HealthWatch());
+    }
+
+    @Internal
+    public GnssDecoder(Consumer<Epoch> epochs, HealthWatch health) {
         UbxNotices notices = new UbxNotices();
         assembler = new EpochAssembler(epochs, notices, sky);
-        NmeaParser nmea = new NmeaParser(assembler, sky);
+        NmeaParser nmea = new NmeaParser(assembler, sky, health);
         UbxParser ubx = new UbxParser(assembler, notices, sky);
+        UbxHealthParser ubxHealth = new UbxHealthParser(health);
         nmeaFramer = new NmeaFramer((sentence, arrival) -> {
             sentences++;
             nmea.parse(sentence, arrival);
@@ -29,6 +37,7 @@ public final class GnssDecoder {
         ubxFramer = new UbxFramer((type, payload, arrival) -> {
             frames++;
             ubx.parse(type, payload, arrival);
+            ubxHealth.parse(type, payload, arrival.firstByteNanos());
         });
     }
 

@@ -3,6 +3,8 @@ package io.gnomon.refclock.gnss;
 import io.gnomon.core.status.ReceiverStatus.Satellite;
 import io.gnomon.refclock.gnss.Report.Fix;
 import io.gnomon.refclock.gnss.Report.Kind;
+import io.gnomon.refclock.health.HealthWatch;
+import io.gnomon.refclock.health.Position;
 import java.time.LocalDate;
 import java.util.Objects;
 import java.util.Set;
@@ -24,10 +26,12 @@ final class NmeaParser {
 
     private final EpochAssembler epochs;
     private final Sky sky;
+    private final HealthWatch health;
 
-    NmeaParser(EpochAssembler epochs, Sky sky) {
+    NmeaParser(EpochAssembler epochs, Sky sky, HealthWatch health) {
         this.epochs = epochs;
         this.sky = sky;
+        this.health = health;
     }
 
     void parse(String sentence, Arrival arrival) {
@@ -53,6 +57,20 @@ final class NmeaParser {
         };
         if (report != null) {
             epochs.add(report, arrival);
+            if (report.fix() == Fix.HELD) {
+                locate(fields, arrival.firstByteNanos());
+            }
+        }
+    }
+
+    private void locate(String[] fields, long nowLocalNanos) {
+        switch (fields[0].substring(2)) {
+            case "RMC" -> health.position(NmeaPositions.read(fields, 3, Position.USUAL_ACCURACY_METRES), nowLocalNanos);
+            case "GGA", "GNS" -> {
+                double accuracyMetres = NmeaPositions.accuracyMetres(number(fields[7]), fields[8]);
+                health.position(NmeaPositions.read(fields, 2, accuracyMetres), nowLocalNanos);
+            }
+            default -> {}
         }
     }
 

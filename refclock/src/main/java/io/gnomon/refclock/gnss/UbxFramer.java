@@ -1,5 +1,6 @@
 package io.gnomon.refclock.gnss;
 
+import io.gnomon.core.Internal;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
@@ -9,7 +10,8 @@ import java.util.List;
  * Finds UBX frames in a stream. Every pair of sync bytes is followed up at once, even inside what claims to be another
  * frame, so a damaged length neither swallows nor delays the frames after it.
  */
-final class UbxFramer {
+@Internal
+public final class UbxFramer {
     private static final int HEADER_BYTES = 6;
     private static final int CHECKSUM_BYTES = 2;
 
@@ -19,7 +21,7 @@ final class UbxFramer {
     private static final int MOST_CANDIDATES = 16;
 
     /** Takes each frame whose checksum holds. */
-    interface Frames {
+    public interface Frames {
         /** The type is the class in the high byte and the id in the low. */
         void accept(int type, ByteBuffer payload, Arrival arrival);
     }
@@ -32,11 +34,11 @@ final class UbxFramer {
     private long position;
     private Arrival previousArrival = Arrival.UNKNOWN;
 
-    UbxFramer(Frames frames) {
+    public UbxFramer(Frames frames) {
         this.frames = frames;
     }
 
-    void accept(byte next, Arrival arrival) {
+    public void accept(byte next, Arrival arrival) {
         history[(int) (position++ % HISTORY_BYTES)] = next;
         for (int i = candidates.size() - 1; i >= 0; i--) {
             if (isSettled(candidates.get(i))) {

@@ -18,6 +18,8 @@ final class UbxNotices {
     private OptionalInt leapCount = OptionalInt.empty();
     private boolean isLeapCountAssumed;
     private boolean hasNamedSource;
+    private long leapCountNanos;
+    private long restartNanos = Long.MIN_VALUE;
     private int leapChange;
     private OptionalLong secondsToLeap = OptionalLong.empty();
     private long leapMidnightSecond;
@@ -27,21 +29,30 @@ final class UbxNotices {
         return leapCount;
     }
 
+    /** A receiver that starts cold forgets the count, and may also forget to send the messages that would say so. */
+    boolean isLeapCountStated() {
+        return leapCount.isPresent() && leapCountNanos >= restartNanos;
+    }
+
+    void mayHaveRestarted(long localNanos) {
+        restartNanos = localNanos;
+    }
+
     boolean isLeapCountAssumed() {
         return isLeapCountAssumed;
     }
 
     /** From NAV-TIMEGPS, whose flag stays clear on a receiver that has the count from another system than GPS. */
-    void leapCountFlagged(boolean isValid, int count) {
+    void leapCountFlagged(boolean isValid, int count, long localNanos) {
         if (isValid || !hasNamedSource) {
-            setLeapCount(isValid, count);
+            setLeapCount(isValid, count, localNanos);
         }
     }
 
     /** From NAV-TIMELS, which says where the count came from. */
-    void leapCountSourced(boolean isLearned, int count) {
+    void leapCountSourced(boolean isLearned, int count, long localNanos) {
         hasNamedSource = isLearned;
-        setLeapCount(isLearned, count);
+        setLeapCount(isLearned, count, localNanos);
     }
 
     void announceLeap(int change, long secondsAhead) {
@@ -73,7 +84,8 @@ final class UbxNotices {
         return noticesBySecond.getOrDefault(time.unixSecond(), PulseNotice.NONE);
     }
 
-    private void setLeapCount(boolean isValid, int count) {
+    private void setLeapCount(boolean isValid, int count, long localNanos) {
+        leapCountNanos = localNanos;
         isLeapCountAssumed = !isValid;
         leapCount = isValid ? OptionalInt.of(count) : OptionalInt.empty();
     }

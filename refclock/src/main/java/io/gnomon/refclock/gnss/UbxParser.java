@@ -85,7 +85,7 @@ final class UbxParser {
     private void gpsTime(ByteBuffer payload, Arrival arrival) {
         boolean isValid = hasBits(payload, 11, 7);
         add(Kind.UBX_GPS, isValid ? weekTime(payload, payload.get(10)) : null, Fix.UNSTATED, payload, arrival);
-        notices.leapCountFlagged(hasBits(payload, 11, 4), payload.get(10));
+        notices.leapCountFlagged(hasBits(payload, 11, 4), payload.get(10), arrival.firstByteNanos());
         epochs.noteAccuracy(unsignedInt(payload, 12));
     }
 
@@ -101,7 +101,8 @@ final class UbxParser {
         add(Kind.UBX_GPS, null, Fix.UNSTATED, payload, arrival);
         int source = unsigned(payload, 8);
         if (source != SOURCE_UNKNOWN) {
-            notices.leapCountSourced(source != SOURCE_FIRMWARE && hasBits(payload, 23, 1), payload.get(9));
+            boolean isLearned = source != SOURCE_FIRMWARE && hasBits(payload, 23, 1);
+            notices.leapCountSourced(isLearned, payload.get(9), arrival.firstByteNanos());
         }
         notices.announceLeap(hasBits(payload, 23, 2) ? payload.get(11) : 0, payload.getInt(12));
     }

@@ -2,6 +2,7 @@ package io.gnomon.refclock.gpsd;
 
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 
+import com.google.gson.JsonPrimitive;
 import io.gnomon.core.Internal;
 import io.gnomon.core.status.ReceiverStatus.Condition;
 import io.gnomon.linux.clock.HostClocks;
@@ -29,8 +30,8 @@ public final class GpsdClient implements AutoCloseable {
 
     private static final Logger LOG = LoggerFactory.getLogger(GpsdClient.class);
 
-    /** Every device, since the pulse is often one of its own. Without "pps" gpsd sends no TOFF either. */
-    private static final String WATCH = "?WATCH={\"enable\":true,\"json\":true,\"pps\":true};\n";
+    /** Without "pps" gpsd sends no TOFF either. "raw" adds the receiver's own messages, the binary ones in hex. */
+    private static final String WATCH = "?WATCH={\"enable\":true,\"json\":true,\"pps\":true,\"raw\":1";
 
     private static final String LIST_DEVICES = "?DEVICES;\n";
     private static final int CONNECT_MILLIS = 3000;
@@ -62,7 +63,8 @@ public final class GpsdClient implements AutoCloseable {
         isOnThisHost = address.isLoopbackAddress() || NetworkInterface.getByInetAddress(address) != null;
         parser = new GpsdParser(reports);
         heardNanos = clocks.localNanos();
-        send(WATCH);
+        // Every device, since the pulse is often one of its own.
+        send(WATCH + "};\n");
         channel.configureBlocking(false);
         selector = Selector.open();
         channel.register(selector, SelectionKey.OP_READ);
@@ -101,6 +103,15 @@ public final class GpsdClient implements AutoCloseable {
         return isOnThisHost;
     }
 
+    /** Asks for one device's reports alone. A {@link GpsdReport.Watch} says from when on that holds. */
+    public void watchOnly(String device) throws DeviceFault {
+        try {
+            send(WATCH + ",\"device\":" + new JsonPrimitive(device) + "};\n");
+        } catch (IOException failure) {
+            throw broken(failure);
+        }
+    }
+
     /** Waits for bytes, and passes on the reports that they complete. */
     public void receive(int timeoutMillis) throws DeviceFault, InterruptedException {
         try {
@@ -122,7 +133,7 @@ public final class GpsdClient implements AutoCloseable {
             }
         } catch (IOException failure) {
             throwIfInterrupted();
-            throw fault("the connection to " + name + " broke (" + failure.getMessage() + "); see its log");
+            throw broken(failure);
         }
     }
 
@@ -157,6 +168,10 @@ public final class GpsdClient implements AutoCloseable {
 
     private void send(String command) throws IOException {
         channel.write(StandardCharsets.US_ASCII.encode(command));
+    }
+
+    private DeviceFault broken(IOException failure) {
+        return fault("the connection to " + name + " broke (" + failure.getMessage() + "); see its log");
     }
 
     private static DeviceFault fault(String problem) {

@@ -8,10 +8,13 @@ import com.google.gson.JsonParseException;
 import com.google.gson.JsonParser;
 import com.google.gson.JsonPrimitive;
 import io.gnomon.core.Internal;
+import io.gnomon.core.status.ReceiverStatus.Health.Antenna;
 import io.gnomon.core.status.ReceiverStatus.Satellite;
 import io.gnomon.refclock.gnss.Constellations;
 import io.gnomon.refclock.gnss.UtcTime;
+import io.gnomon.refclock.health.Position;
 import java.nio.charset.StandardCharsets;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
@@ -29,12 +32,16 @@ public final class GpsdParser {
     private static final Pattern SHM_UNIT = Pattern.compile("NTP\\d{1,3}");
 
     private static final int MODE_2D = 2;
+    private static final int MODE_3D = 3;
+    private static final int STATUS_SURVEYED = 7;
     private static final int STATUS_DEAD_RECKONING = 5;
     private static final int STATUS_SIMULATED = 8;
     private static final double USUAL_TIME_ERROR_SECONDS = 0.005;
 
-    /** The count since 2017. A smaller one is a default in firmware. */
-    private static final int LEAST_LEAP_COUNT = 18;
+    /** As gpsd's code has them. Its manual gives the two the other way round. */
+    private static final int ANTENNA_OPEN = 2;
+
+    private static final int ANTENNA_SHORT = 3;
 
     /** Keeps nanoseconds from overflowing. */
     private static final double LAST_SECOND = 8e9;
@@ -72,6 +79,12 @@ public final class GpsdParser {
     }
 
     private @Nullable GpsdReport parse(String text) {
+        if (text.startsWith("$")) {
+            return new GpsdReport.Raw(text + "\n");
+        }
+        if (text.startsWith("b562")) {
+            return frame(text.strip());
+        }
         JsonElement parsed;
         try {
             parsed = JsonParser.parseString(text);
@@ -88,12 +101,21 @@ public final class GpsdParser {
                         .map(GpsdParser::device)
                         .toList());
             case "DEVICE" -> device(object);
+            case "WATCH" -> new GpsdReport.Watch(text(object, "device"));
             case "TPV" -> fix(object);
             case "SKY" -> skyView(object);
             case "TOFF" -> stamp(object, false);
             case "PPS" -> stamp(object, true);
             default -> null;
         };
+    }
+
+    private static @Nullable GpsdReport frame(String hex) {
+        try {
+            return new GpsdReport.Raw(new String(HexFormat.of().parseHex(hex), StandardCharsets.ISO_8859_1));
+        } catch (IllegalArgumentException _) {
+            return null;
+        }
     }
 
     private static GpsdReport.Device device(JsonObject object) {
@@ -104,14 +126,30 @@ public final class GpsdParser {
         int mode = whole(object, "mode");
         int status = whole(object, "status");
         double errorSeconds = number(object, "ept");
+        boolean hasFix = mode >= MODE_2D && status != STATUS_DEAD_RECKONING && status != STATUS_SIMULATED;
         return mode <= 0
                 ? null
                 : new GpsdReport.Fix(
                         text(object, "device"),
-                        mode >= MODE_2D && status != STATUS_DEAD_RECKONING && status != STATUS_SIMULATED,
+                        hasFix,
                         UtcTime.parse(text(object, "time")),
                         errorSeconds > USUAL_TIME_ERROR_SECONDS ? Math.min(errorSeconds, 16) : 0,
-                        whole(object, "leapseconds") >= LEAST_LEAP_COUNT);
+                        hasFix && mode >= MODE_3D ? position(object, status == STATUS_SURVEYED) : null,
+                        switch (whole(object, "ant")) {
+                            case ANTENNA_OPEN -> Antenna.OPEN;
+                            case ANTENNA_SHORT -> Antenna.SHORT;
+                            default -> Antenna.UNKNOWN;
+                        },
+                        whole(object, "jam"));
+    }
+
+    private static Position position(JsonObject object, boolean isSurveyed) {
+        double errorMetres = number(object, "eph");
+        return new Position(
+                number(object, "lat"),
+                number(object, "lon"),
+                Double.isNaN(errorMetres) ? Position.USUAL_ACCURACY_METRES : errorMetres,
+                isSurveyed);
     }
 
     private static GpsdReport skyView(JsonObject object) {

@@ -1,8 +1,10 @@
 package io.gnomon.refclock.gpsd;
 
 import io.gnomon.core.Internal;
+import io.gnomon.core.status.ReceiverStatus.Health.Antenna;
 import io.gnomon.core.status.ReceiverStatus.Satellite;
 import io.gnomon.refclock.gnss.UtcTime;
+import io.gnomon.refclock.health.Position;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -31,9 +33,33 @@ public sealed interface GpsdReport {
      *
      * @param hasFix from satellites, and not by dead reckoning or simulation
      * @param accuracySeconds 0 unless it is worse than the figure that gpsd gives every receiver
+     * @param position null without a fix in three dimensions
+     * @param antennaFault {@code UNKNOWN} if none is named
+     * @param interference from 0 to 255; -1 if it is not given
      */
-    record Fix(String device, boolean hasFix, @Nullable UtcTime time, double accuracySeconds, boolean isLeapCountStated)
+    record Fix(
+            String device,
+            boolean hasFix,
+            @Nullable UtcTime time,
+            double accuracySeconds,
+            @Nullable Position position,
+            Antenna antennaFault,
+            int interference)
             implements GpsdReport {}
+
+    /**
+     * An NMEA sentence or a UBX frame of some device, which gpsd does not name.
+     *
+     * @param message one character for each byte, and so not printable
+     */
+    record Raw(String message) implements GpsdReport {}
+
+    /**
+     * WATCH, which confirms a request.
+     *
+     * @param device the only one that is reported from now on; empty for all
+     */
+    record Watch(String device) implements GpsdReport {}
 
     /**
      * SKY.

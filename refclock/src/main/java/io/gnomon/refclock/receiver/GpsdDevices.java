@@ -24,6 +24,8 @@ final class GpsdDevices {
     private final Map<String, Device> devices = new LinkedHashMap<>();
     private @Nullable String receiver;
     private @Nullable String pulseLine;
+    private String watched = "";
+    private boolean hasAskedForOne;
     private long lastFixNanos;
     private long lastPulseNanos;
 
@@ -34,6 +36,8 @@ final class GpsdDevices {
 
     void clear() {
         devices.clear();
+        watched = "";
+        hasAskedForOne = false;
         receiver = null;
         pulseLine = null;
     }
@@ -68,6 +72,27 @@ final class GpsdDevices {
 
     boolean isReceiver(String path) {
         return path.equals(receiver);
+    }
+
+    /** @param path empty for all */
+    void watch(String path) {
+        watched = path;
+    }
+
+    /** gpsd does not say whose raw messages it copies, so they count only if no other receiver can have sent them. */
+    boolean isRawFromReceiver() {
+        List<String> receivers = receivers();
+        return isReceiver(watched) || (receivers.size() == 1 && (receiver != null || isWanted(receivers.getFirst())));
+    }
+
+    /** The receiver that the operator named, once, if gpsd should now be asked to leave the others out. */
+    @Nullable
+    String toWatchAlone() {
+        if (wanted == null || receiver == null || hasAskedForOne || isRawFromReceiver()) {
+            return null;
+        }
+        hasAskedForOne = true;
+        return receiver;
     }
 
     /** A pulse-only device counts if there is no other receiver to which it could belong, and is the better line. */

@@ -40,6 +40,10 @@ public final class GpsdDriver implements Driver {
             }
             client.receive(WAIT_MILLIS);
             receiver.tick(sink);
+            String alone = receiver.toWatchAlone();
+            if (alone != null) {
+                client.watchOnly(alone);
+            }
         } catch (DeviceFault failure) {
             close();
             fault = failure;

@@ -17,4 +17,11 @@ public record GpsdOptions(
         int port,
         @Nullable String device,
         @Nullable Duration serialDelay,
-        Calibration calibration) {}
+        Calibration calibration,
+        Precautions precautions) {
+
+    public GpsdOptions(
+            String host, int port, @Nullable String device, @Nullable Duration serialDelay, Calibration calibration) {
+        this(host, port, device, serialDelay, calibration, Precautions.NONE);
+    }
+}

@@ -15,6 +15,7 @@ import io.gnomon.refclock.gnss.Epoch;
 import io.gnomon.refclock.gnss.Sky;
 import io.gnomon.refclock.gnss.UtcTime;
 import io.gnomon.refclock.gpsd.GpsdReport;
+import io.gnomon.refclock.health.HealthWatch;
 import io.gnomon.refclock.pulse.Edge;
 import io.gnomon.refclock.pulse.PulseOrigin;
 import java.nio.file.Path;
@@ -43,6 +44,8 @@ final class GpsdReceiver {
     private final Pairing pairing;
     private final GpsdDevices devices;
     private Sky sky = new Sky();
+    private GpsdRawStream raw;
+    private String locatedDevice = "";
     private boolean sharesClock;
     private long startedNanos;
     private long lastFixNanos;
@@ -62,7 +65,8 @@ final class GpsdReceiver {
         this.options = options;
         this.clocks = clocks;
         timeline = new HostTimeline(clocks);
-        pairing = new Pairing(false, options.serialDelay(), options.calibration());
+        pairing = new Pairing(false, options.serialDelay(), options.calibration(), options.precautions());
+        raw = new GpsdRawStream(pairing.health());
         devices = new GpsdDevices(options.device());
     }
 
@@ -81,6 +85,12 @@ final class GpsdReceiver {
             case GpsdReport.Devices all -> devices.replaceAll(all.devices());
             case GpsdReport.Device device -> devices.update(device);
             case GpsdReport.Fix fix -> fix(fix, now, sink);
+            case GpsdReport.Watch watch -> devices.watch(watch.device());
+            case GpsdReport.Raw copy -> {
+                if (devices.isRawFromReceiver()) {
+                    raw.accept(copy.message(), now);
+                }
+            }
             case GpsdReport.SkyView view -> {
                 if (devices.isReceiver(view.device())) {
                     view.satellites().forEach(sky::see);
@@ -94,6 +104,12 @@ final class GpsdReceiver {
 
     void tick(SampleSink sink) {
         pairing.tick(timeline.observe(), sink);
+    }
+
+    /** See {@link GpsdDevices#toWatchAlone}. */
+    @Nullable
+    String toWatchAlone() {
+        return devices.toWatchAlone();
     }
 
     /** @param fault of the connection */
@@ -126,6 +142,7 @@ final class GpsdReceiver {
     private void restartReceiver(SampleSink sink) {
         pairing.restart(clocks.localNanos(), sink);
         sky = new Sky();
+        raw = new GpsdRawStream(pairing.health());
         unmatched = null;
         secondsWithoutToff = 0;
         isStale = false;
@@ -140,6 +157,7 @@ final class GpsdReceiver {
             return;
         }
         lastFixNanos = now;
+        noteHealth(fix, now);
         UtcTime time = fix.hasFix() ? fix.time() : null;
         unmatched = null;
         if (time == null) {
@@ -158,6 +176,19 @@ final class GpsdReceiver {
             skyTickNanos = now;
             sky.tick();
         }
+    }
+
+    private void noteHealth(GpsdReport.Fix fix, long now) {
+        HealthWatch health = pairing.health();
+        if (!fix.device().equals(locatedDevice)) {
+            locatedDevice = fix.device();
+            health.forgetSite();
+        }
+        if (fix.position() != null) {
+            health.position(fix.position(), now);
+        }
+        health.antennaFault(fix.antennaFault(), now);
+        health.interference(fix.interference(), now);
     }
 
     private void sentence(GpsdReport.Stamp stamp, long now, SampleSink sink) {
@@ -193,7 +224,6 @@ final class GpsdReceiver {
         return true;
     }
 
-    /** gpsd's JSON carries no warning of a leap second. */
     private void deliver(GpsdReport.Fix fix, @Nullable UtcTime time, long arrivalNanos, SampleSink sink) {
         Epoch epoch = new Epoch(
                 time,
@@ -201,9 +231,9 @@ final class GpsdReceiver {
                 sky.usesNone() ? Epoch.Doubt.NO_SATELLITES : Epoch.Doubt.NONE,
                 arrivalNanos,
                 fix.accuracySeconds(),
-                Leap.NONE,
+                time == null ? Leap.NONE : raw.leap(time, arrivalNanos),
                 Epoch.PulseNotice.NONE,
-                fix.isLeapCountStated());
+                raw.isLeapCountStated(arrivalNanos));
         pairing.epoch(epoch, false, clocks.hostOffsetNanos(), sink);
     }
 

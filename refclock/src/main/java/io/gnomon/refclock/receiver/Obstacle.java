@@ -2,10 +2,15 @@ package io.gnomon.refclock.receiver;
 
 import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.core.status.ReceiverStatus.Condition;
+import io.gnomon.core.status.ReceiverStatus.Health;
 import io.gnomon.core.status.ReceiverStatus.Satellite;
 import io.gnomon.refclock.driver.DeviceFault;
 import io.gnomon.refclock.driver.Diagnosis;
+import io.gnomon.refclock.health.AlarmText;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The first thing that stands between a receiver and a lock, with its remedy. */
@@ -41,11 +46,18 @@ record Obstacle(Condition condition, @Nullable String problem, boolean isSettlin
     /** @param baud 0 unless the receiver is being heard */
     Diagnosis diagnosis(
             Pairing pairing, int baud, String protocol, int satellitesUsed, List<Satellite> inView, long now) {
+        Health health = pairing.health().health(now);
+        String problems = Stream.of(
+                        AlarmText.of(health),
+                        Objects.requireNonNullElse(problem, ""),
+                        pairing.isHoldingOver() ? "meanwhile its pulse is used in holdover" : "")
+                .filter(text -> !text.isEmpty())
+                .collect(Collectors.joining("; "));
         return new Diagnosis(
-                problem,
-                isSettling,
+                problems.isEmpty() ? null : problems,
+                isSettling && health.alarms().isEmpty(),
                 new ReceiverStatus(
-                        condition,
+                        pairing.isHoldingOver() ? Condition.HOLDOVER : condition,
                         baud,
                         protocol,
                         pairing.hasFix() && !isAboutLine(),
@@ -55,7 +67,9 @@ record Obstacle(Condition condition, @Nullable String problem, boolean isSettlin
                         pairing.train().strays(),
                         pairing.train().missed(),
                         pairing.serialDelaySeconds(),
-                        pairing.isRolloverCorrected()));
+                        pairing.isRolloverCorrected(),
+                        health,
+                        pairing.holdoverSeconds(now)));
     }
 
     /** No message can be read, so what the receiver said before is stale. */

@@ -5,6 +5,7 @@ import static io.gnomon.core.Units.nanosToSeconds;
 import static io.gnomon.core.Units.secondsToNanos;
 
 import io.gnomon.core.source.Sample;
+import io.gnomon.core.wire.Leap;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.refclock.driver.Calibration;
 import io.gnomon.refclock.driver.ClockReading;
@@ -14,6 +15,7 @@ import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.refclock.driver.Stamping;
 import io.gnomon.refclock.gnss.Epoch;
 import io.gnomon.refclock.gnss.UtcTime;
+import io.gnomon.refclock.health.HealthWatch;
 import io.gnomon.refclock.pulse.Edge;
 import io.gnomon.refclock.pulse.PulseTrain;
 import java.time.Duration;
@@ -41,7 +43,11 @@ final class Pairing {
     private final TimeContinuity continuity = new TimeContinuity();
     private final SerialDelay delay;
     private final ReadingBound pulseBound;
+    private final HealthWatch health = new HealthWatch();
+    private final boolean dropsOnAlarm;
+    private final PulseHoldover holdover;
     private ReadingBound sentenceBound;
+    private boolean isHoldingOver;
     private boolean expectsPulse;
     private ReceiverState state = ReceiverState.CHECKING;
     private boolean hasFix;
@@ -52,11 +58,17 @@ final class Pairing {
     private int secondsWithoutPulse;
     private long rolloverSeconds;
 
+    Pairing(boolean expectsPulse, @Nullable Duration serialDelay, Calibration calibration) {
+        this(expectsPulse, serialDelay, calibration, Precautions.NONE);
+    }
+
     /**
      * @param expectsPulse if not, one is expected from the first edge on
      * @param serialDelay as the operator states it
      */
-    Pairing(boolean expectsPulse, @Nullable Duration serialDelay, Calibration calibration) {
+    Pairing(boolean expectsPulse, @Nullable Duration serialDelay, Calibration calibration, Precautions precautions) {
+        dropsOnAlarm = precautions.dropsOnAlarm();
+        holdover = new PulseHoldover(precautions.holdoverDrift());
         this.expectsPulse = expectsPulse;
         this.calibration = calibration;
         delay = new SerialDelay(serialDelay);
@@ -67,12 +79,13 @@ final class Pairing {
 
     /** Starts afresh, as for another receiver. */
     void restart(long nowLocalNanos, SampleSink sink) {
+        holdover.end();
+        loseFix(sink);
         refuse(ReceiverState.CHECKING, sink);
         train.restart();
         delay.forget();
         pulseBound.restart();
         sentenceBound.restart();
-        hasFix = false;
         lastEpochNanos = nowLocalNanos;
         lastTimedNanos = nowLocalNanos;
     }
@@ -85,26 +98,40 @@ final class Pairing {
         PulseTrain.Pulse pulse = train.add(edge);
         if (pulse != null) {
             numbering.add(pulse);
+            holdover.add(pulse);
         }
     }
 
     void tick(long nowLocalNanos, SampleSink sink) {
         train.tick(nowLocalNanos);
-        if (nowLocalNanos - lastEpochNanos > SILENCE_NANOS) {
-            hasFix = false;
+        if (isDropped(nowLocalNanos)) {
+            drop(sink);
+        } else if (nowLocalNanos - lastEpochNanos > SILENCE_NANOS) {
+            loseFix(sink);
             refuse(ReceiverState.NO_TIME_MESSAGES, sink);
         } else if (awaitingPulse != null && numbering.hasPulseFor(awaitingPulse.burstNanos())) {
             stopAwaitingPulse(sink);
         }
+        holdOver(nowLocalNanos, sink);
     }
 
     /** @param hostOffsetNanos the host's clock minus the local one */
     void epoch(Epoch epoch, boolean isLineSaturated, long hostOffsetNanos, SampleSink sink) {
         lastEpochNanos = epoch.arrivalNanos();
-        hasFix = epoch.hasFix();
+        boolean isFixUnstated = epoch.doubt() == Epoch.Doubt.FIX_UNSTATED;
+        hasFix = isFixUnstated ? hasFix : epoch.hasFix();
         UtcTime time = epoch.time();
         boolean isOverdue = epoch.arrivalNanos() - lastTimedNanos > SILENCE_NANOS;
-        if (!hasFix) {
+        if (isDropped(epoch.arrivalNanos())) {
+            lastTimedNanos = epoch.arrivalNanos();
+            drop(sink);
+        } else if (isFixUnstated) {
+            // The sentence that does state the fix may come less often than ZDA.
+            if (isOverdue) {
+                loseFix(sink);
+                refuse(ReceiverState.FIX_UNSTATED, sink);
+            }
+        } else if (!hasFix) {
             lastTimedNanos = epoch.arrivalNanos();
             sink.noFix();
             refuse(ReceiverState.NO_FIX, sink);
@@ -184,6 +211,9 @@ final class Pairing {
         }
         secondsWithoutPulse = Math.min(secondsWithoutPulse + 1, PULSE_PATIENCE + 1);
         if (numbering.isDisputed() || continuity.disagreements() >= 2) {
+            if (numbering.isDisputed() || state.isDelivering()) {
+                holdover.end();
+            }
             withdraw(
                     continuity.disagreements() > PULSE_PATIENCE ? ReceiverState.UNSTEADY : ReceiverState.CHECKING,
                     sink);
@@ -199,6 +229,7 @@ final class Pairing {
         delay.measure(
                 nanosToSeconds(match.delayNanos()), match.pulse().localNanos(), named.unixSecond() * NANOS_PER_SECOND);
         state = ReceiverState.FROM_PULSE;
+        isHoldingOver = false;
         Epoch epoch = named.epoch();
         ClockReading reading = new ClockReading(
                 match.pulse().localNanos(),
@@ -207,11 +238,16 @@ final class Pairing {
                 match.pulse().stamping(),
                 match.pulse().uncertaintySeconds(),
                 epoch.accuracySeconds());
-        deliver(pulseBound.sample(reading, epoch.leap(), PPS), epoch, sink);
+        if (!holdover.hasRead(match.pulse())) {
+            holdover.vouch(match.pulse(), named.unixSecond(), reading, epoch.leap());
+            deliver(pulseBound.sample(reading, epoch.leap(), PPS), epoch, sink);
+        }
     }
 
     private void deliverSentences(NamedSecond named, SampleSink sink) {
         state = ReceiverState.FROM_SENTENCES;
+        isHoldingOver = false;
+        holdover.end();
         Epoch epoch = named.epoch();
         long namedNanos = named.unixSecond() * NANOS_PER_SECOND + epoch.arrivalNanos() - named.burstNanos();
         // A burst at the very end of the second could as well be early for the next.
@@ -238,6 +274,41 @@ final class Pairing {
         }
     }
 
+    private void holdOver(long nowLocalNanos, SampleSink sink) {
+        if (!isHoldingOver) {
+            return;
+        }
+        ClockReading reading = holdover.read();
+        Sample sample = reading == null ? null : pulseBound.sample(reading, Leap.NONE, PPS);
+        if (sample != null) {
+            sink.holdover(sample);
+        } else if (!holdover.isPossible() || !train.isLocked(nowLocalNanos)) {
+            holdover.end();
+            withdraw(state, sink);
+        }
+    }
+
+    private boolean isDropped(long nowLocalNanos) {
+        return dropsOnAlarm && !health.health(nowLocalNanos).alarms().isEmpty();
+    }
+
+    private void drop(SampleSink sink) {
+        if (state != ReceiverState.ALARM) {
+            refuse(ReceiverState.ALARM, sink);
+            // It may start cold while nobody listens.
+            sink.noFix();
+            sink.distrust();
+        }
+    }
+
+    /** A receiver that has fallen silent or been unplugged may come back from a cold start. */
+    private void loseFix(SampleSink sink) {
+        if (hasFix) {
+            sink.noFix();
+        }
+        hasFix = false;
+    }
+
     /** What the receiver said before is no ground for believing what it says next. */
     private void refuse(ReceiverState reason, SampleSink sink) {
         withdraw(reason, sink);
@@ -248,10 +319,27 @@ final class Pairing {
     }
 
     private void withdraw(ReceiverState reason, SampleSink sink) {
-        if (state.isDelivering()) {
+        if (!reason.allowsHoldover()) {
+            holdover.end();
+        }
+        boolean wasInUse = state.isDelivering() || isHoldingOver;
+        isHoldingOver = wasInUse && holdover.isPossible();
+        if (wasInUse && !isHoldingOver) {
             sink.withdraw();
         }
         state = reason;
+    }
+
+    HealthWatch health() {
+        return health;
+    }
+
+    boolean isHoldingOver() {
+        return isHoldingOver;
+    }
+
+    double holdoverSeconds(long nowLocalNanos) {
+        return isHoldingOver ? holdover.ageSeconds(nowLocalNanos) : 0;
     }
 
     ReceiverState state() {

@@ -54,8 +54,9 @@ public final class ReceiverDriver implements Driver {
         this.options = options;
         this.clocks = clocks;
         search = new BaudSearch(options.baud());
-        pairing = new Pairing(options.pulse() != null, options.serialDelay(), options.calibration());
-        epochs = new SerialEpochs(search.baud());
+        pairing = new Pairing(
+                options.pulse() != null, options.serialDelay(), options.calibration(), options.precautions());
+        epochs = new SerialEpochs(search.baud(), pairing.health());
     }
 
     @Override
@@ -70,7 +71,7 @@ public final class ReceiverDriver implements Driver {
         } catch (DeviceFault fault) {
             close();
             lineFault = fault;
-            epochs = new SerialEpochs(search.baud());
+            epochs = new SerialEpochs(search.baud(), pairing.health());
             pairing.restart(clocks.localNanos(), sink);
         }
     }
@@ -118,7 +119,7 @@ public final class ReceiverDriver implements Driver {
         }
         if (search.moveOn(now)) {
             open.setBaud(search.baud());
-            epochs = new SerialEpochs(search.baud());
+            epochs = new SerialEpochs(search.baud(), pairing.health());
             pairing.restart(now, sink);
         }
         if (pulses != null && now >= pulseDueNanos) {
@@ -162,12 +163,12 @@ public final class ReceiverDriver implements Driver {
         if (obstacle == null) {
             obstacle = Obstacle.ofReceiver(pairing, inView, pulse == null ? "" : pulse.describe(), pulseFault, now);
         }
-        boolean isHeard = line != null && search.isFound() && now - lastByteNanos <= SILENCE_NANOS;
+        boolean hasBaud = line != null && line.isSerial() && search.isFound() && now - lastByteNanos <= SILENCE_NANOS;
         String protocol = obstacle.condition() == Condition.UNSUPPORTED_PROTOCOL
                 ? epochs.foreignProtocol().orElse("")
                 : decoder.protocol();
         return obstacle.diagnosis(
-                pairing, isHeard ? search.baud() : 0, protocol, decoder.sky().satellitesUsed(), inView, now);
+                pairing, hasBaud ? search.baud() : 0, protocol, decoder.sky().satellitesUsed(), inView, now);
     }
 
     /** Null if the messages are of a kind that can be used. */
@@ -209,6 +210,12 @@ public final class ReceiverDriver implements Driver {
         }
         if (search.isFound()) {
             return null;
+        }
+        if (line != null && !line.isSerial()) {
+            return new Obstacle(
+                    Condition.UNSUPPORTED_PROTOCOL,
+                    "the bytes from " + options.device() + " are neither NMEA nor UBX; check that it is a receiver",
+                    !search.hasTriedAll());
         }
         String problem = options.baud() == 0
                 ? "wrong baud rate or unknown protocol: the bytes make no message at any rate from 4800 to 921600; check"

@@ -1,5 +1,6 @@
 package io.gnomon.refclock.receiver;
 
+import io.gnomon.core.Internal;
 import io.gnomon.refclock.driver.Calibration;
 import io.gnomon.refclock.pulse.PulseOptions;
 import java.nio.file.Path;
@@ -21,10 +22,21 @@ public record ReceiverOptions(
         @Nullable PulseOptions pulse,
         @Nullable Duration serialDelay,
         boolean hasOffset,
-        Calibration calibration) {
+        Calibration calibration,
+        @Internal Precautions precautions) {
 
     /** An offset of unknown size may make up for nearly a second. */
     private static final Calibration UNKNOWN_OFFSET = new Calibration(OptionalDouble.empty(), 0.9);
+
+    public ReceiverOptions(
+            Path device,
+            int baud,
+            @Nullable PulseOptions pulse,
+            @Nullable Duration serialDelay,
+            boolean hasOffset,
+            Calibration calibration) {
+        this(device, baud, pulse, serialDelay, hasOffset, calibration, Precautions.NONE);
+    }
 
     public ReceiverOptions(
             Path device, int baud, @Nullable PulseOptions pulse, @Nullable Duration serialDelay, boolean hasOffset) {

@@ -12,6 +12,10 @@ enum ReceiverState {
             "no fix: the receiver says that its time is valid, but it uses no satellite and so runs on its own"
                     + " oscillator; check the antenna, its cable and its power"),
     NO_TIME_MESSAGES(Condition.NO_TIME, "the receiver sends no message that holds the time; turn on RMC, or NAV-PVT"),
+    FIX_UNSTATED(
+            Condition.NO_TIME,
+            "the receiver sends ZDA, which names a time with or without a fix, and nothing that says which; turn on RMC"
+                    + " or GGA as well"),
     NO_DATE(
             Condition.NO_TIME,
             "the receiver has a fix but gives no valid date and time; turn on RMC, ZDA or NAV-PVT, or wait until it"
@@ -38,6 +42,8 @@ enum ReceiverState {
             Condition.NO_TIME,
             "the serial line is full, so the sentences are late by an unknown time; raise the receiver's baud rate or"
                     + " turn off GSV"),
+    /** Dropped for an alarm. */
+    ALARM(Condition.ALARM, "it is not used meanwhile, as on-alarm = drop asks"),
     FROM_SENTENCES(Condition.LOCKED, ""),
     FROM_PULSE(Condition.LOCKED, "");
 
@@ -56,6 +62,14 @@ enum ReceiverState {
     /** Empty where there is none, or where it depends on more than this. */
     String problem() {
         return problem;
+    }
+
+    /** The receiver cannot tell the time, and has said nothing against the seconds that it told before. */
+    boolean allowsHoldover() {
+        return switch (this) {
+            case CHECKING, NO_FIX, NO_SATELLITES, NO_TIME_MESSAGES, FIX_UNSTATED, NO_DATE, LEAP_COUNT_UNKNOWN -> true;
+            default -> false;
+        };
     }
 
     boolean isDelivering() {

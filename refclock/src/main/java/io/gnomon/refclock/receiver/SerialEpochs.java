@@ -5,6 +5,7 @@ import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.refclock.gnss.Epoch;
 import io.gnomon.refclock.gnss.ForeignProtocols;
 import io.gnomon.refclock.gnss.GnssDecoder;
+import io.gnomon.refclock.health.HealthWatch;
 import io.gnomon.refclock.serial.BurstClock;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -16,12 +17,13 @@ final class SerialEpochs {
     private static final long FOREIGN_NANOS = 3_000_000_000L;
 
     private final Deque<Epoch> epochs = new ArrayDeque<>();
-    private final GnssDecoder decoder = new GnssDecoder(epochs::addLast);
+    private final GnssDecoder decoder;
     private final ForeignProtocols foreign = new ForeignProtocols();
     private final BurstClock bursts;
     private long lastEpochNanos = -FOREIGN_NANOS;
 
-    SerialEpochs(int baud) {
+    SerialEpochs(int baud, HealthWatch health) {
+        decoder = new GnssDecoder(epochs::addLast, health);
         bursts = new BurstClock(baud);
     }
 

@@ -1,5 +1,6 @@
 package io.gnomon.refclock.serial;
 
+import io.gnomon.core.Internal;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
@@ -41,6 +42,12 @@ public final class BaudSearch {
             throw new IllegalArgumentException("must be one of " + String.join(", ", known) + ", not \"" + text + "\"");
         }
         return Integer.parseInt(text);
+    }
+
+    /** All that it tries, in order. */
+    @Internal
+    public List<Integer> rates() {
+        return rates;
     }
 
     /** For a port that has been opened again. The rate that was last tried stays first in line. */

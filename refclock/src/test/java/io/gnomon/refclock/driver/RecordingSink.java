@@ -10,6 +10,12 @@ public final class RecordingSink implements SampleSink {
     public final List<Sample> pulses = new CopyOnWriteArrayList<>();
     public volatile boolean isWithdrawn;
     public volatile boolean isLeapCountStated;
+    public volatile boolean hasLostFix;
+
+    @Override
+    public void noFix() {
+        hasLostFix = true;
+    }
 
     @Override
     public void sampleWithoutLeapCount(Sample sample) {

@@ -5,7 +5,11 @@ import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static io.gnomon.core.Units.nanosToSeconds;
 import static io.gnomon.refclock.receiver.VirtualReceiver.GPS;
 import static io.gnomon.refclock.receiver.VirtualReceiver.PPS;
+import static io.gnomon.testkit.GnssMessages.navStatus;
+import static io.gnomon.testkit.GnssMessages.navTimeGps;
+import static io.gnomon.testkit.GnssMessages.rmc;
 import static io.gnomon.testkit.GpsdMessages.devices;
+import static io.gnomon.testkit.GpsdMessages.raw;
 import static io.gnomon.testkit.GpsdMessages.sky;
 import static io.gnomon.testkit.GpsdMessages.stamp;
 import static io.gnomon.testkit.GpsdMessages.tpv;
@@ -20,6 +24,7 @@ import io.gnomon.refclock.driver.VirtualClocks;
 import io.gnomon.refclock.gpsd.GpsdParser;
 import io.gnomon.testkit.GnssMessages;
 import java.time.Instant;
+import java.util.List;
 import java.util.function.Function;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -134,13 +139,55 @@ class GpsdReceiverTest {
     }
 
     @Test
-    void onlyALeapCountThatCanBeRightCountsAsStated() {
-        atSentences = time -> toff(time) + tpv(TTY, time, "\"mode\":3,\"leapseconds\":16");
+    void theLeapCountIsStatedByTheReceiversOwnMessagesAndNotByGpsdsMemory() {
+        Function<Instant, String> json = time -> toff(time) + tpv(TTY, time, "\"mode\":3,\"leapseconds\":18");
+        atSentences = time -> raw(navTimeGps(time, 7)) + rmc(time, true) + json.apply(time);
         run(10);
-        assertThat(sink.isLeapCountStated).isFalse();
-        atSentences = time -> toff(time) + tpv(TTY, time, "\"mode\":3,\"leapseconds\":18");
-        run(1);
         assertThat(sink.isLeapCountStated).isTrue();
+        atSentences = _ -> "";
+        run(30);
+        assertThat(sink.hasLostFix).isTrue();
+        int before = sink.samples.size();
+        atSentences = time -> rmc(time, true) + json.apply(time);
+        for (int i = 0; i < 15; i++) {
+            run(1);
+            assertThat(sink.samples.size() == before || !sink.isLeapCountStated).isTrue();
+        }
+        assertThat(sink.samples).hasSizeGreaterThan(before);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            "lat":51.5,"lon":-0.1,"jam":40  |
+            "lat":51.5,"lon":-0.1,"jam":255 | jamming
+            "lat":51.5,"lon":-0.1,"ant":2   | antenna-open
+            "lat":51.5,"lon":-0.1,"ant":3   | antenna-short
+            "lat":33.5,"lon":-0.1           | moved
+            """)
+    void gpsdsOwnReportsRaiseAlarmsThatEndWithThem(String fields, String alarm) {
+        Function<Instant, String> well = time -> toff(time) + tpv(TTY, time, "\"mode\":3,\"lat\":51.5,\"lon\":-0.1");
+        atSentences = well;
+        run(10);
+        atSentences = time -> toff(time) + tpv(TTY, time, "\"mode\":3," + fields);
+        run(2);
+        assertThat(status().alarms()).isEqualTo(alarm == null ? List.of() : List.of(alarm));
+        atSentences = well;
+        run(31);
+        assertThat(status().alarms()).isEmpty();
+    }
+
+    @Test
+    void amongSeveralReceiversSpoofingCountsOnceGpsdCopiesOnlyTheNamedOne() {
+        connect(TTY, true);
+        send(devices("/dev/other", TTY));
+        atSentences = time -> raw(navStatus(time, 3, 2)) + fix(time);
+        run(20);
+        assertThat(status().alarms()).isEmpty();
+        assertThat(receiver.toWatchAlone()).isEqualTo(TTY);
+        send("{\"class\":\"WATCH\",\"device\":\"" + TTY + "\"}\n");
+        run(1);
+        assertThat(status().alarms()).containsExactly("spoofing");
+        assertThat(receiver.toWatchAlone()).isNull();
     }
 
     @Test

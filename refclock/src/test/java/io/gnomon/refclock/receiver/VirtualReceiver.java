@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.gnomon.core.source.Sample;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.refclock.driver.Calibration;
+import io.gnomon.refclock.driver.Diagnosis;
 import io.gnomon.refclock.driver.RecordingSink;
 import io.gnomon.refclock.driver.VirtualClocks;
 import io.gnomon.refclock.pulse.Edge;
 import io.gnomon.testkit.GnssMessages;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
@@ -34,6 +36,7 @@ final class VirtualReceiver {
     int second;
     long delayMillis = 120;
     long pulseJitterNanos = 2000;
+    long pulseLateNanos;
     long handOverMillis;
     boolean hasPulse = true;
     Function<Instant, String> burst = time -> GnssMessages.gga(time, true) + GnssMessages.rmc(time, true);
@@ -48,11 +51,19 @@ final class VirtualReceiver {
     }
 
     VirtualReceiver(String start, int baud, boolean expectsPulse, Duration serialDelay, Calibration calibration) {
+        this(start, baud, new Pairing(expectsPulse, serialDelay, calibration));
+    }
+
+    VirtualReceiver(String start, Precautions precautions) {
+        this(start, 9600, new Pairing(true, null, Calibration.NONE, precautions));
+    }
+
+    private VirtualReceiver(String start, int baud, Pairing pairing) {
         this.start = Instant.parse(start);
         this.baud = baud;
         clocks.hostOffsetNanos = this.start.getEpochSecond() * SECOND - local(0);
-        epochs = new SerialEpochs(baud);
-        pairing = new Pairing(expectsPulse, serialDelay, calibration);
+        this.pairing = pairing;
+        epochs = new SerialEpochs(baud, pairing.health());
         pairing.restart(local(0), sink);
     }
 
@@ -63,7 +74,7 @@ final class VirtualReceiver {
     VirtualReceiver run(int seconds) {
         for (int i = 0; i < seconds; i++, second++) {
             if (hasPulse) {
-                edge(Math.round(random.nextDouble() * pulseJitterNanos));
+                edge(pulseLateNanos + Math.round(random.nextDouble() * pulseJitterNanos));
             }
             send(delayMillis * MILLI, burst.apply(start.plusSeconds(second)));
             while (!events.isEmpty() && events.firstKey() < (second + 1) * SECOND) {
@@ -96,6 +107,12 @@ final class VirtualReceiver {
 
     double errorSeconds(Sample sample) {
         return (sample.timeNanos() - start.getEpochSecond() * SECOND - (sample.localNanos() - local(0)) / RATE) * 1e-9;
+    }
+
+    Diagnosis diagnosis() {
+        long now = local(second * SECOND);
+        return Obstacle.ofReceiver(pairing, List.of(), "the line", null, now)
+                .diagnosis(pairing, baud, "NMEA", 4, List.of(), now);
     }
 
     Sample last() {

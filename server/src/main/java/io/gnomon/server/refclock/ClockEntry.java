@@ -8,10 +8,12 @@ import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.linux.ipc.UnixDatagramSocket;
 import io.gnomon.refclock.driver.Calibration;
 import io.gnomon.refclock.driver.ColdStartRule;
+import io.gnomon.refclock.driver.PulseLock;
 import io.gnomon.refclock.driver.ReferenceClockFeed;
 import io.gnomon.refclock.gpsd.GpsdClient;
 import io.gnomon.refclock.pulse.PulseOptions;
 import io.gnomon.refclock.receiver.GpsdOptions;
+import io.gnomon.refclock.receiver.Precautions;
 import io.gnomon.refclock.receiver.ReceiverOptions;
 import io.gnomon.refclock.relay.PhcDriver;
 import io.gnomon.refclock.serial.BaudSearch;
@@ -35,8 +37,13 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
     /** Gnomon serves one more, and 15 is the last that a client takes. */
     private static final int LAST_STRATUM = 14;
 
+    /** No oscillator that is worth holding over by drifts faster. */
+    private static final double MOST_HOLDOVER_PPM = 100;
+
+    private static final String ON_ALARM = "on-alarm";
+    private static final String HOLDOVER_PPM = "holdover-ppm";
     private static final String TRUST_LEAP_COUNT = "trust-leap-count";
-    private static final List<String> COMMON_KEYS = List.of("reference-id", "stratum", "accuracy");
+    private static final List<String> COMMON_KEYS = List.of("name", "reference-id", "stratum", "accuracy");
 
     static ClockEntry read(SourceEntry entry) {
         Value value = entry.value();
@@ -64,19 +71,20 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
                 entry.kind(),
                 device,
                 new ReferenceClockFeed.Settings(
-                        device.address(),
+                        value.get("name").orElse(device.address(), ClockEntry::name),
                         device instanceof Device.Pulse ? SourceRole.PULSE : SourceRole.REFERENCE_CLOCK,
                         options,
                         value.get("stratum").orElse(0, stratum -> stratum.integer(0, LAST_STRATUM)),
                         value.get("reference-id").orElse(OptionalInt.empty(), ClockEntry::referenceId),
-                        coldStartScope(value, device)));
+                        coldStartScope(value, device),
+                        device instanceof Device.Pulse ? lock(value) : null));
     }
 
     private static List<String> ownKeys(String kind) {
         return switch (kind) {
-            case "gnss" -> List.of("pps", "edge", "pin", "baud", "serial-delay", TRUST_LEAP_COUNT);
-            case "gpsd" -> List.of("device", "serial-delay", TRUST_LEAP_COUNT);
-            case "pps" -> List.of("edge", "pin");
+            case "gnss" -> List.of("pps", "edge", "pin", "baud", "serial-delay", TRUST_LEAP_COUNT, ON_ALARM, HOLDOVER_PPM);
+            case "gpsd" -> List.of("device", "serial-delay", TRUST_LEAP_COUNT, ON_ALARM, HOLDOVER_PPM);
+            case "pps" -> List.of("edge", "pin", "lock", HOLDOVER_PPM);
             case "shm" -> List.of(TRUST_LEAP_COUNT, "ptp4l");
             case "sock" -> List.of(TRUST_LEAP_COUNT);
             default -> List.of("timescale", "ptp4l");
@@ -96,7 +104,7 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
 
     private static Device receiver(Value value, Calibration calibration) {
         boolean hasPulse = value.get("pps").isSet();
-        for (String key : List.of("edge", "pin")) {
+        for (String key : List.of("edge", "pin", HOLDOVER_PPM)) {
             if (!hasPulse && value.get(key).isSet()) {
                 throw value.get(key).error("is the " + key + " of a pulse. Add pps, or leave it out.");
             }
@@ -107,7 +115,8 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
                 hasPulse ? pulse(value) : null,
                 serialDelay(value),
                 calibration.offsetSeconds() != 0,
-                calibration));
+                calibration,
+                precautions(value)));
     }
 
     private static Device gpsd(Value value, Calibration calibration) {
@@ -117,7 +126,39 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
             throw device.error("must be a receiver's name as gpsd gives it, such as \"/dev/ttyACM0\"");
         }
         return new Device.Gpsd(new GpsdOptions(
-                address.host(), address.port(), device.orNull(Value::text), serialDelay(value), calibration));
+                address.host(),
+                address.port(),
+                device.orNull(Value::text),
+                serialDelay(value),
+                calibration,
+                precautions(value)));
+    }
+
+    private static Precautions precautions(Value value) {
+        boolean dropsOnAlarm = value.get(ON_ALARM)
+                .orElse(false, action -> action.oneOf("warn", "drop").equals("drop"));
+        return new Precautions(dropsOnAlarm, holdoverDrift(value));
+    }
+
+    private static OptionalDouble holdoverDrift(Value value) {
+        return value.get(HOLDOVER_PPM)
+                .orElse(OptionalDouble.empty(), ppm -> OptionalDouble.of(ppm.number(1e-6, MOST_HOLDOVER_PPM) / 1e6));
+    }
+
+    private static PulseLock.@Nullable Options lock(Value value) {
+        Value lock = value.get("lock");
+        if (!lock.isSet() && value.get(HOLDOVER_PPM).isSet()) {
+            throw value.get(HOLDOVER_PPM)
+                    .error("counts from the loss of a receiver's fix. Add lock, with the name of that source.");
+        }
+        return lock.isSet() ? new PulseLock.Options(lock.text(), holdoverDrift(value)) : null;
+    }
+
+    private static String name(Value name) {
+        if (!name.text().matches("[!-~]{1,64}")) {
+            throw name.error("must be 1 to 64 ASCII characters without a space, such as \"roof\"");
+        }
+        return name.text();
     }
 
     private static PulseOptions pulse(Value value) {

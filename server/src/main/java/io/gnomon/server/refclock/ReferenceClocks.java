@@ -1,8 +1,12 @@
 package io.gnomon.server.refclock;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.source.SourceRegistry;
+import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.core.status.SourceStatus;
+import io.gnomon.core.status.Warning;
 import io.gnomon.refclock.driver.DriverThread;
+import io.gnomon.refclock.health.AlarmText;
 import io.gnomon.server.control.ControlLoop;
 import io.netty.util.concurrent.Future;
 import java.nio.file.Path;
@@ -58,6 +62,7 @@ public final class ReferenceClocks implements AutoCloseable {
             RunningClock kept = running.get(entry);
             next.put(entry, kept != null ? kept : new RunningClock(entry, host, ending, control, registry));
         }
+        next.values().forEach(clock -> clock.link(next.values()));
         running = next;
         refresh();
         if (refreshing != null && running.isEmpty()) {
@@ -72,6 +77,19 @@ public final class ReferenceClocks implements AutoCloseable {
     /** Any thread. */
     public List<SourceStatus> status() {
         return status;
+    }
+
+    /** One for each receiver that has an alarm. Any thread. */
+    @Internal
+    public List<Warning> warnings() {
+        List<Warning> warnings = new ArrayList<>();
+        for (SourceStatus source : status) {
+            ReceiverStatus receiver = source.receiver();
+            if (receiver != null && !receiver.alarms().isEmpty()) {
+                warnings.add(new Warning("on-alarm", source.name() + ": " + AlarmText.of(receiver.health()) + "."));
+            }
+        }
+        return warnings;
     }
 
     /** Waits a moment for the drivers, so that a socket's file is removed and a port is free for a successor. */

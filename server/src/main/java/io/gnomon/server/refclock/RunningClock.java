@@ -7,10 +7,12 @@ import io.gnomon.core.status.SourceStatus;
 import io.gnomon.refclock.driver.Diagnosis;
 import io.gnomon.refclock.driver.Driver;
 import io.gnomon.refclock.driver.DriverThread;
+import io.gnomon.refclock.driver.PulseLock;
 import io.gnomon.refclock.driver.ReferenceClockFeed;
 import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.server.control.ControlLoop;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Supplier;
@@ -39,7 +41,7 @@ final class RunningClock {
             predecessors.forEach(predecessor -> predecessor.awaitStop(HANDOVER_PATIENCE));
             return entry.device().driver(host);
         };
-        thread = new DriverThread(entry.device().address(), driver, new Sink(), feed::review);
+        thread = new DriverThread(entry.source().name(), driver, new Sink(), feed::review);
         thread.start();
     }
 
@@ -47,17 +49,26 @@ final class RunningClock {
     SourceStatus status() {
         thread.start();
         Diagnosis diagnosis = thread.diagnosis();
-        String address = entry.device().address();
         return new SourceStatus(
-                address,
+                entry.source().name(),
                 entry.kind(),
-                address,
+                entry.device().address(),
                 Authentication.NONE,
                 feed.reach(),
                 feed.poll(),
                 diagnosis.problem(),
                 feed.estimate(),
                 diagnosis.receiver());
+    }
+
+    /** Finds the source that a locked pulse names. A reload may have replaced it. */
+    void link(Collection<RunningClock> all) {
+        PulseLock.Options lock = entry.source().lock();
+        for (RunningClock other : all) {
+            if (lock != null && other.entry.source().name().equals(lock.name())) {
+                feed.lockTo(other.feed);
+            }
+        }
     }
 
     /** Returns the thread, which ends soon after. */
@@ -86,6 +97,16 @@ final class RunningClock {
         @Override
         public void pulse(Sample sample) {
             hand(() -> feed.pulse(sample));
+        }
+
+        @Override
+        public void holdover(Sample sample) {
+            hand(() -> feed.holdover(sample));
+        }
+
+        @Override
+        public void distrust() {
+            hand(feed::distrust);
         }
 
         @Override

@@ -94,6 +94,49 @@ class GpsdIT {
         }
     }
 
+    /** Three seconds behind the host is a sign of a cold start, so at first only a stated leap count gets it used. */
+    @Test
+    void aColdStartAndEachAlarmAreSeenThroughGpsdAsOnAPortOfOnesOwn() throws Exception {
+        Prerequisites.isolation();
+        Duration ahead = Duration.ofSeconds(-3);
+        try (SimulatedReceiver cold = new SimulatedReceiver(Files.createDirectory(folder.resolve("a")), ahead, 0, Fault.UBX);
+                SimulatedReceiver spoofed = receiver("b", Fault.UBX);
+                SimulatedReceiver direct = receiver("c", Fault.UBX);
+                Child _ = start(gpsdProgram(), "-Nnb", "-S2948", cold.device().toString(), spoofed.device().toString());
+                Child _ = serve(List.of(), """
+                        { gpsd = "127.0.0.1:2948", device = "%s" }
+                        { gpsd = "127.0.0.1:2948", device = "%s", no-select = true }
+                        { gnss = "%s", name = roof, on-alarm = drop, no-select = true }
+                        { pps = "%s", lock = roof, no-select = true }
+                        """.formatted(cold.device(), spoofed.device(), direct.device(), direct.pulseFile()))) {
+            awaitSource(0, GpsdIT::assertHasWideSamples);
+            awaitSource(1, source -> assertThat(source.toString()).contains("\"spoofing\":\"ok\"", "\"alarms\":[]"));
+            awaitSource(2, source -> assertThat(source.toString()).contains("\"position\":\"ok\"", "\"locked\""));
+            cold.begin(Fault.SILENT);
+            for (Fault fault : List.of(Fault.SPOOFED, Fault.JAMMED, Fault.ANTENNA_SHORT, Fault.MOVED)) {
+                spoofed.begin(fault);
+                direct.begin(fault);
+            }
+            String alarms = "\"alarms\":[\"spoofing\",\"jamming\",\"antenna-short\",\"moved\"]";
+            awaitSource(1, source -> assertThat(source.toString()).contains(alarms).doesNotContain("on-alarm = drop"));
+            awaitSource(2, source -> assertThat(source.toString()).contains(alarms, "\"condition\":\"alarm\""));
+            awaitSource(3, source -> assertThat(source.toString()).contains("roof, which is dropped for an alarm"));
+            assertThat(get("/status")).contains("roof: the receiver reports spoofing");
+            assertThat(get("/metrics"))
+                    .contains(
+                            "gnomon_receiver_alarm{alarm=\"moved\",source=\"roof\"} 1",
+                            "gnomon_receiver_alarm{alarm=\"antenna-open\",source=\"roof\"} 0",
+                            "gnomon_warning{setting=\"on-alarm\"} 1");
+
+            awaitSource(0, source -> assertThat(source.toString()).contains("reports nothing", "\"alarms\":[]"));
+            cold.end(Fault.UBX);
+            cold.begin(Fault.OLD_LEAP_COUNT);
+            cold.end(Fault.SILENT);
+            awaitSource(0, source -> assertThat(source.toString()).contains("does not state its leap count"));
+            assertThat(Probe.awaitReply(PORT, _ -> true).covers(-3)).isTrue();
+        }
+    }
+
     private static void assertHasWideSamples(JsonObject source) {
         assertThat(source.get("problem") == null || source.get("problem").isJsonNull())
                 .as("%s", source)
@@ -114,15 +157,15 @@ class GpsdIT {
 
     private static void awaitSource(int index, Consumer<JsonObject> check) {
         await().atMost(Child.PATIENCE).pollInterval(Duration.ofMillis(500)).untilAsserted(() -> {
-            try (InputStream status =
-                    URI.create("http://127.0.0.1:" + PORT + "/status").toURL().openStream()) {
-                check.accept(JsonParser.parseString(new String(status.readAllBytes(), StandardCharsets.UTF_8))
-                        .getAsJsonObject()
-                        .getAsJsonArray("sources")
-                        .get(index)
-                        .getAsJsonObject());
-            }
+            JsonObject status = JsonParser.parseString(get("/status")).getAsJsonObject();
+            check.accept(status.getAsJsonArray("sources").get(index).getAsJsonObject());
         });
+    }
+
+    private static String get(String path) throws IOException {
+        try (InputStream body = URI.create("http://127.0.0.1:" + PORT + path).toURL().openStream()) {
+            return new String(body.readAllBytes(), StandardCharsets.UTF_8);
+        }
     }
 
     private SimulatedReceiver receiver(String name, Fault... faults) throws IOException {

@@ -85,6 +85,13 @@ class ReferenceClockSettingsTest {
             { shm = 256 }                       | from 0 to 255
             { shm = 0 }, { shm = 0 }            | SHM0 is a source already
             { phc = a, reference-id = ATOMIC }  | one to four
+            { gnss = a, on-alarm = stop }       | cannot be "stop"
+            { shm = 0, on-alarm = drop }        | no such setting
+            { gnss = a, holdover-ppm = 0.1 }    | Add pps
+            { pps = a, holdover-ppm = 0.1 }     | Add lock
+            { pps = a, name = x, lock = x }     | Add the receiver
+            { shm = 0 }, { pps = a, lock = x }  | choose from: SHM0
+            { shm = 0 }, { phc = a, name = SHM0 } | two clocks are named SHM0
             """)
     void aMistakeIsNamedWithItsLine(String entries, String words) {
         assertThatThrownBy(() -> read(entries))
