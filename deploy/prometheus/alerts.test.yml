@@ -192,6 +192,48 @@ tests:
               summary: a has lost its receiver gps0
               description: gnomon sources says whether the device, the fix or the pulse is missing.
 
+  - name: GnomonPulseRefused
+    interval: 1m
+    input_series:
+      - {series: 'gnomon_source_verdict{instance="a",source="gps0",verdict="refused"}', values: 0 1x5}
+      - {series: 'gnomon_source_verdict{instance="b",source="gps0",verdict="selected"}', values: 1x6}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: GnomonPulseRefused, exp_alerts: []}
+      - eval_time: 2m
+        alertname: GnomonPulseRefused
+        exp_alerts:
+          - exp_labels: {instance: a, severity: critical, source: gps0, verdict: refused}
+            exp_annotations:
+              summary: a refuses the pulse of gps0
+              description: It moved further than the oscillator can explain. Suspect spoofing, or check clock.stability-ppm.
+
+  - name: A receiver's alarms
+    interval: 1m
+    input_series:
+      - {series: 'gnomon_receiver_alarm{instance="a",source="gps0",alarm="spoofing"}', values: 0 1 0x10}
+      - {series: 'gnomon_receiver_alarm{instance="a",source="gps0",alarm="jamming"}', values: 0 1 1 0x9}
+      - {series: 'gnomon_receiver_alarm{instance="b",source="gps0",alarm="antenna-open"}', values: 0 1x11}
+      - {series: 'gnomon_warning{instance="b",setting="on-alarm"}', values: 1x12}
+    alert_rule_test:
+      - {eval_time: 0m, alertname: GnomonReceiverSpoofed, exp_alerts: []}
+      - eval_time: 4m
+        alertname: GnomonReceiverSpoofed
+        exp_alerts:
+          - exp_labels: {instance: a, severity: critical, source: gps0, alarm: spoofing}
+            exp_annotations:
+              summary: The receiver gps0 of a may give false time (spoofing)
+              description: Compare it with other sources. Unless it has on-alarm = drop, it is still used.
+      - {eval_time: 7m, alertname: GnomonReceiverSpoofed, exp_alerts: []}
+      - {eval_time: 2m, alertname: GnomonReceiverImpaired, exp_alerts: []}
+      - eval_time: 3m
+        alertname: GnomonReceiverImpaired
+        exp_alerts:
+          - exp_labels: {instance: b, severity: warning, source: gps0, alarm: antenna-open}
+            exp_annotations:
+              summary: The receiver gps0 of b reports antenna-open
+              description: Check the antenna and its cable, and look for a transmitter nearby.
+      - {eval_time: 11m, alertname: GnomonSettingFailing, exp_alerts: []}
+
   - name: GnomonKernelDrops
     interval: 1m
     input_series:

@@ -75,6 +75,14 @@ groups:
           summary: "{{ $labels.instance }} cannot use {{ $labels.source }}"
           description: gnomon sources says why.
 
+      - alert: GnomonPulseRefused
+        expr: gnomon_source_verdict{verdict="refused"} == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} refuses the pulse of {{ $labels.source }}"
+          description: It moved further than the oscillator can explain. Suspect spoofing, or check clock.stability-ppm.
+
       - alert: GnomonSourceSmearing
         expr: gnomon_source_smearing == 1
         labels: {severity: warning}
@@ -90,6 +98,23 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has lost its receiver {{ $labels.source }}"
           description: gnomon sources says whether the device, the fix or the pulse is missing.
+
+      # At once, and for five minutes after: a receiver may notice spoofing only as it begins.
+      - alert: GnomonReceiverSpoofed
+        expr: max_over_time(gnomon_receiver_alarm{alarm=~"spoofing|moved"}[5m]) == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The receiver {{ $labels.source }} of {{ $labels.instance }} may give false time ({{ $labels.alarm }})"
+          description: Compare it with other sources. Unless it has on-alarm = drop, it is still used.
+
+      # A jammer in a passing vehicle is gone within a minute or two.
+      - alert: GnomonReceiverImpaired
+        expr: gnomon_receiver_alarm{alarm=~"jamming|antenna-short|antenna-open"} == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "The receiver {{ $labels.source }} of {{ $labels.instance }} reports {{ $labels.alarm }}"
+          description: Check the antenna and its cable, and look for a transmitter nearby.
 
       - alert: GnomonKernelDrops
         expr: |
@@ -119,8 +144,9 @@ groups:
           summary: "{{ $labels.instance }} falls back on the kernel's timestamps on {{ $labels.interface }}"
           description: Its time is right, but less precise. gnomon status says why the card gives none.
 
+      # A receiver's alarms have alerts of their own.
       - alert: GnomonSettingFailing
-        expr: gnomon_warning == 1
+        expr: gnomon_warning{setting!="on-alarm"} == 1
         for: 10m
         labels: {severity: warning}
         annotations:

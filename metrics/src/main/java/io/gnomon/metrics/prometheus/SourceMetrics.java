@@ -6,6 +6,7 @@ import static io.gnomon.metrics.report.Json.word;
 
 import io.gnomon.core.source.Verdict;
 import io.gnomon.core.status.ReceiverStatus;
+import io.gnomon.core.status.ReceiverStatus.Health;
 import io.gnomon.core.status.SourceStatus;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -130,7 +131,52 @@ final class SourceMetrics {
                 perReceiver(
                         "gnomon_receiver_rollover_corrected",
                         "1 while the receiver's date is being corrected by a multiple of 1024 weeks.",
-                        receiver -> flag(receiver.rolloverCorrected())));
+                        receiver -> flag(receiver.rolloverCorrected())),
+                new Family(
+                        "gnomon_receiver_alarm",
+                        List.of("source", "alarm"),
+                        "1 while the alarm stands.",
+                        (scrape, rows) -> eachReceiver(scrape, (name, receiver) -> {
+                            for (String alarm : Health.ALARMS) {
+                                rows.add(flag(receiver.alarms().contains(alarm)), name, alarm);
+                            }
+                        })),
+                new Family(
+                        "gnomon_receiver_monitored",
+                        List.of("source", "check"),
+                        "1 if the receiver reports on spoofing, jamming, antenna or position; without that no alarm can come.",
+                        (scrape, rows) -> eachReceiver(scrape, (name, receiver) -> {
+                            Health health = receiver.health();
+                            rows.add(flag(health.spoofing() != Health.Level.UNKNOWN), name, "spoofing");
+                            rows.add(flag(health.jamming() != Health.Level.UNKNOWN), name, "jamming");
+                            rows.add(flag(health.antenna() != Health.Antenna.UNKNOWN), name, "antenna");
+                            rows.add(flag(health.position() != Health.Level.UNKNOWN), name, "position");
+                        })),
+                perReceiver(
+                        "gnomon_receiver_interference",
+                        "1 while the receiver sees interference that is short of a jamming alarm.",
+                        receiver -> flag(receiver.health().jamming() == Health.Level.WARNING)),
+                perReceiver(
+                        "gnomon_receiver_displacement_metres",
+                        "How far the receiver's position is from where it stood.",
+                        receiver -> receiver.health().displacementMetres()),
+                new Family(
+                        "gnomon_receiver_survey",
+                        List.of("source", "state"),
+                        "1 for the state of the receiver's survey-in, 0 for the others.",
+                        (scrape, rows) -> eachReceiver(scrape, (name, receiver) -> {
+                            for (Health.Survey survey : Health.Survey.values()) {
+                                rows.add(flag(survey == receiver.health().survey()), name, word(survey));
+                            }
+                        })),
+                perReceiver(
+                        "gnomon_receiver_survey_accuracy_metres",
+                        "How well the survey knows the position.",
+                        receiver -> receiver.health().surveyAccuracyMetres()),
+                perReceiver(
+                        "gnomon_receiver_holdover_seconds",
+                        "How long the pulse has been used without a fix; otherwise 0.",
+                        ReceiverStatus::holdoverSeconds));
     }
 
     private static Family perSource(String name, String help, ToDoubleFunction<SourceStatus> value) {

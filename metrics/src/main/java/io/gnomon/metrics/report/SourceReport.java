@@ -1,10 +1,12 @@
 package io.gnomon.metrics.report;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.source.SourceEstimate;
 import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.core.status.ReceiverStatus.Satellite;
 import io.gnomon.core.status.SourceStatus;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** One source in a {@link StatusReport}. */
@@ -27,7 +29,11 @@ public record SourceReport(
         long outliers,
         @Nullable Receiver receiver) {
 
-    /** A GNSS receiver and its pulse. */
+    /**
+     * A GNSS receiver and its pulse.
+     *
+     * @param health null from a server of release 0.1.0
+     */
     public record Receiver(
             String condition,
             int baud,
@@ -39,7 +45,56 @@ public record SourceReport(
             long missedPulses,
             double serialDelaySeconds,
             boolean rolloverCorrected,
-            List<Satellite> satellites) {}
+            List<Satellite> satellites,
+            @Internal List<String> alarms,
+            @Internal @Nullable Health health,
+            @Internal double holdoverSeconds) {
+
+        /** The JSON of release 0.1.0 has no alarms. */
+        public Receiver {
+            alarms = Objects.requireNonNullElse(alarms, List.of());
+        }
+
+        public Receiver(
+                String condition,
+                int baud,
+                String protocol,
+                boolean fix,
+                int satellitesUsed,
+                double pulseJitterSeconds,
+                long strayPulses,
+                long missedPulses,
+                double serialDelaySeconds,
+                boolean rolloverCorrected,
+                List<Satellite> satellites) {
+            this(
+                    condition,
+                    baud,
+                    protocol,
+                    fix,
+                    satellitesUsed,
+                    pulseJitterSeconds,
+                    strayPulses,
+                    missedPulses,
+                    serialDelaySeconds,
+                    rolloverCorrected,
+                    satellites,
+                    List.of(),
+                    null,
+                    0);
+        }
+    }
+
+    /** {@link ReceiverStatus.Health}, in words. */
+    @Internal
+    public record Health(
+            String spoofing,
+            String jamming,
+            String antenna,
+            String position,
+            String survey,
+            double surveyAccuracyMetres,
+            double displacementMetres) {}
 
     static SourceReport of(SourceStatus source) {
         SourceEstimate estimate = source.estimate();
@@ -76,6 +131,20 @@ public record SourceReport(
                 receiver.missedPulses(),
                 receiver.serialDelaySeconds(),
                 receiver.rolloverCorrected(),
-                receiver.satellites());
+                receiver.satellites(),
+                receiver.alarms(),
+                healthOf(receiver.health()),
+                receiver.holdoverSeconds());
+    }
+
+    private static Health healthOf(ReceiverStatus.Health health) {
+        return new Health(
+                Json.word(health.spoofing()),
+                Json.word(health.jamming()),
+                Json.word(health.antenna()),
+                Json.word(health.position()),
+                Json.word(health.survey()),
+                health.surveyAccuracyMetres(),
+                health.displacementMetres());
     }
 }

@@ -5,7 +5,13 @@ import { UNKNOWN, count, duration, element, shape, show, words } from "./text.js
 const SKY_RADIUS = 88;
 const STRONG_DB_HZ = 50;
 const SIGNAL_BARS = 24;
-const CONDITION_TONES = { locked: "good", no_fix: "caution", no_pulse: "caution", leap_count_unknown: "caution" };
+const CONDITION_TONES = {
+  locked: "good",
+  no_fix: "caution",
+  no_pulse: "caution",
+  leap_count_unknown: "caution",
+  holdover: "caution",
+};
 
 // The letters by which RINEX names the systems.
 const LETTERS = { gps: "G", glonass: "R", galileo: "E", beidou: "C", qzss: "J", navic: "I", sbas: "S" };
@@ -15,7 +21,9 @@ export function showReceivers(sources) {
 }
 
 function card({ name, receiver }) {
-  const tone = CONDITION_TONES[receiver.condition] ?? "bad";
+  const { alarms } = receiver;
+  const tone = alarms.length ? "bad" : (CONDITION_TONES[receiver.condition] ?? "bad");
+  const headline = words(receiver.condition) + (alarms.length ? ` · ${alarms.join(", ")}` : "");
   const facts = [
     ["Satellites", `${receiver.satellites_used} of ${receiver.satellites.length}`],
     ["Pulse jitter", duration(receiver.pulse_jitter_seconds)],
@@ -25,6 +33,8 @@ function card({ name, receiver }) {
     ["Protocol", receiver.protocol || UNKNOWN],
     ["Baud", receiver.baud || UNKNOWN],
     ...(receiver.rollover_corrected ? [["Week rollover", "corrected"]] : []),
+    ...(receiver.holdover_seconds > 0 ? [["No fix for", duration(receiver.holdover_seconds)]] : []),
+    ...healthFacts(receiver.health),
   ];
   return element(
     "section",
@@ -37,7 +47,7 @@ function card({ name, receiver }) {
       element(
         "div",
         {},
-        element("p", { class: "condition toned", "data-tone": tone }, words(receiver.condition)),
+        element("p", { class: "condition toned", "data-tone": tone }, headline),
         element(
           "dl",
           {},
@@ -47,6 +57,20 @@ function card({ name, receiver }) {
     ),
     signals(receiver.satellites),
   );
+}
+
+// Only what the receiver reports on.
+function healthFacts(health) {
+  const metres = (figure, digits) => (figure === null ? "" : `, ${figure.toFixed(digits)} m`);
+  return [
+    ["Spoofing", health.spoofing, ""],
+    ["Jamming", health.jamming, ""],
+    ["Antenna", health.antenna, ""],
+    ["Position", health.position, metres(health.displacement_metres, 0)],
+    ["Survey", health.survey, metres(health.survey_accuracy_metres, 1)],
+  ]
+    .filter(([, state]) => state !== "unknown")
+    .map(([name, state, figure]) => [name, state + figure]);
 }
 
 function label(satellite) {

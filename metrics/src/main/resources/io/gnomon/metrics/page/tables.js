@@ -15,6 +15,7 @@ const VERDICT_TONES = {
   no_second: "caution",
   unreachable: "bad",
   falseticker: "bad",
+  refused: "bad",
   implausible_date: "bad",
 };
 const OUTCOME_TONES = {

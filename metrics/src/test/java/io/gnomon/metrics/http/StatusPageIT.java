@@ -10,6 +10,10 @@ import io.gnomon.core.status.NtsStatus;
 import io.gnomon.core.status.Outcome;
 import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.core.status.ReceiverStatus.Condition;
+import io.gnomon.core.status.ReceiverStatus.Health;
+import io.gnomon.core.status.ReceiverStatus.Health.Antenna;
+import io.gnomon.core.status.ReceiverStatus.Health.Level;
+import io.gnomon.core.status.ReceiverStatus.Health.Survey;
 import io.gnomon.core.status.SourceStatus;
 import io.gnomon.metrics.FakeStatus;
 import io.gnomon.testkit.Child;
@@ -209,7 +213,9 @@ class StatusPageIT {
                 0,
                 0,
                 Double.NaN,
-                true);
+                true,
+                new Health(Level.ALARM, Level.UNKNOWN, Antenna.SHORT, Level.OK, Survey.RUNNING, 1.5, 12),
+                0);
         SourceStatus plain = FakeStatus.server(MARKUP, Verdict.WAITING, 0, 0, MARKUP);
         status.sources = List.of(new SourceStatus(
                 MARKUP, MARKUP, MARKUP, plain.authentication(), 0, 0, MARKUP, plain.estimate(), receiver));
@@ -221,6 +227,9 @@ class StatusPageIT {
             assertThat(browser.text(part)).contains(MARKUP);
         }
         assertThat(browser.count("main img, main b")).isZero();
+        assertThat(browser.text(".receiver"))
+                .contains("No pulse · spoofing, antenna-short", "ok, 12 m", "running, 1.5 m")
+                .doesNotContain("Jamming");
     }
 
     private void open(int width, int height, String colourScheme) throws Exception {

@@ -11,8 +11,12 @@ import io.gnomon.metrics.report.SourceDetailReport;
 import io.gnomon.metrics.report.SourceDetailReport.Match;
 import io.gnomon.metrics.report.SourceReport;
 import io.gnomon.server.text.Table;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** One source in full, as {@code gnomon sources NAME} prints it. */
 @Internal
@@ -27,6 +31,8 @@ public final class SourceText {
             "More than half of the sources must agree, and at least clock.min-sources. Add a source, or remove the wrong one.",
             "no_second",
             "A pulse does not say which second it begins. Add a source whose distance is under half a second.",
+            "refused",
+            "Its phase or rate moved further than clock.stability-ppm allows. Suspect spoofing; if it is right, raise that setting.",
             "implausible_date",
             "Set that source's clock.");
 
@@ -62,6 +68,7 @@ public final class SourceText {
         }
         if (source.receiver() != null) {
             table.row("Receiver", ReportText.receiver(source.receiver()));
+            addHealth(table, source.receiver().health());
         }
         SourceDetailReport.Packets packets = match.packets();
         if (packets != null) {
@@ -74,6 +81,39 @@ public final class SourceText {
             addHeader(table, match.header());
         }
         return table;
+    }
+
+    /** What is worth a place in a receiver's one line. */
+    static List<String> healthNews(SourceReport.Receiver receiver) {
+        List<String> news = new ArrayList<>();
+        if (!receiver.alarms().isEmpty()) {
+            news.add("ALARM: " + String.join(" and ", receiver.alarms()));
+        }
+        SourceReport.Health health = receiver.health();
+        if (health != null && health.jamming().equals("warning")) {
+            news.add("interference");
+        }
+        if (health != null && health.survey().equals("running")) {
+            news.add("surveying");
+        }
+        if (receiver.holdoverSeconds() > 0) {
+            news.add("no fix for " + age(receiver.holdoverSeconds()));
+        }
+        return news;
+    }
+
+    private static void addHealth(Table table, SourceReport.@Nullable Health health) {
+        if (health != null) {
+            table.row("  Spoofing", health.spoofing())
+                    .row("  Jamming", health.jamming())
+                    .row("  Antenna", health.antenna())
+                    .row("  Position", health.position() + metres(", %.0f m from its site", health.displacementMetres()))
+                    .row("  Survey", health.survey() + metres(", good to %.1f m", health.surveyAccuracyMetres()));
+        }
+    }
+
+    private static String metres(String format, double metres) {
+        return Double.isNaN(metres) ? "" : String.format(Locale.ROOT, format, metres);
     }
 
     private static void addHeader(Table table, SourceDetailReport.Header header) {
