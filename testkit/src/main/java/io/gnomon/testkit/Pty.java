@@ -49,8 +49,14 @@ public final class Pty implements AutoCloseable {
         }
     }
 
-    public synchronized boolean hasBeenWrittenTo() {
-        return call("read", master, scratch, scratch.byteSize()) > 0;
+    /** What the other end has written since the last call. Does not wait. */
+    public synchronized byte[] read() {
+        int count = call("read", master, scratch, scratch.byteSize());
+        return scratch.asSlice(0, Math.max(0, count)).toArray(ValueLayout.JAVA_BYTE);
+    }
+
+    public boolean hasBeenWrittenTo() {
+        return read().length > 0;
     }
 
     public synchronized boolean isSetTo(int baud) {
