@@ -199,6 +199,7 @@ final class LiveStatus implements StatusProvider {
         return Stream.of(
                         clock.warnings().stream(),
                         parts.warnings().stream(),
+                        sources.referenceClocks().warnings().stream(),
                         listeners.xdp().warning().stream(),
                         Stream.ofNullable(reloadFailure).map(text -> new Warning("settings", text)))
                 .flatMap(warnings -> warnings)

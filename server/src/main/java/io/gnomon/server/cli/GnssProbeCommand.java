@@ -68,16 +68,11 @@ final class GnssProbeCommand implements Callable<Integer> {
         ReceiverProbe.Result result = ReceiverProbe.run(options, HostClocks.open());
         Diagnosis diagnosis = result.diagnosis();
         ReceiverStatus receiver = requireNonNull(diagnosis.receiver());
+        String speed = receiver.baud() > 0 ? " at " + receiver.baud() + " baud" : "";
         if (receiver.condition() == Condition.UNSUPPORTED_PROTOCOL) {
-            line("Line", receiver.protocol() + " at " + receiver.baud() + " baud");
-        } else if (receiver.baud() > 0) {
-            line(
-                    "Line",
-                    String.format(
-                            Locale.ROOT,
-                            "%s at %d baud",
-                            receiver.protocol().isEmpty() ? "NMEA" : receiver.protocol(),
-                            receiver.baud()));
+            line("Line", (receiver.protocol().isEmpty() ? "unknown" : receiver.protocol()) + speed);
+        } else if (receiver.baud() > 0 || !receiver.protocol().isEmpty()) {
+            line("Line", (receiver.protocol().isEmpty() ? "NMEA" : receiver.protocol()) + speed);
             String inView = receiver.satellites().isEmpty()
                     ? "none listed"
                     : receiver.satellites().size() + " in view";
@@ -115,7 +110,7 @@ final class GnssProbeCommand implements Callable<Integer> {
                     + (pulse.pin().isPresent() ? ", pin = " + pulse.pin().getAsInt() : "")
                     + (pulse.isClearEdge() ? ", edge = clear" : "");
         }
-        Terminal.out().println("\nsources = [{ " + setting + ", baud = " + foundBaud + " }]");
+        Terminal.out().println("\nsources = [{ " + setting + (foundBaud > 0 ? ", baud = " + foundBaud : "") + " }]");
         if (pulse == null) {
             Terminal.out()
                     .println(

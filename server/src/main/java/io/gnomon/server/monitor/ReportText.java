@@ -264,6 +264,7 @@ public final class ReportText {
         if (receiver.rolloverCorrected()) {
             facts.add("week rollover corrected");
         }
+        facts.addAll(SourceText.healthNews(receiver));
         return String.join(", ", facts);
     }
 

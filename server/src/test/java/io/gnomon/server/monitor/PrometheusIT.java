@@ -50,7 +50,7 @@ class PrometheusIT {
         List<String> queries = new ArrayList<>(queries(dashboard));
         assertThat(queries).hasSizeGreaterThan(30).allMatch(query -> query.contains("$instance"));
 
-        try (SimulatedReceiver receiver = new SimulatedReceiver(folder, Duration.ZERO, 0);
+        try (SimulatedReceiver receiver = new SimulatedReceiver(folder, Duration.ZERO, 0, SimulatedReceiver.Fault.UBX);
                 FakeNtpServer upstream = FakeNtpServer.start();
                 Child _ = GnomonProcess.serve(folder, settings(receiver, upstream));
                 Child _ = startPrometheus()) {
