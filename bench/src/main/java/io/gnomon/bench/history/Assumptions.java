@@ -122,7 +122,7 @@ final class Assumptions {
         double midnightSeconds = time.seconds() - time.secondsSinceMidnight();
         Predicate<Testimony> hasSpoken = testimony -> !testimony.statements.isEmpty()
                 && testimony.latest().seconds() > midnightSeconds - TrueTime.DAY_SECONDS;
-        long wrong = ledger.testimonies().stream()
+        long wrong = ledger.everHeard()
                 .filter(hasSpoken.and(testimony -> testimony.leap != truth))
                 .count();
         // A reference clock that announces nothing has not spoken, and so cannot tie with false announcements.

@@ -1,5 +1,7 @@
 package io.gnomon.bench.history;
 
+import java.util.stream.Stream;
+import java.util.ArrayList;
 import static io.gnomon.core.Units.nanosToSeconds;
 import static io.gnomon.core.Units.secondsToNanos;
 
@@ -29,7 +31,8 @@ final class Ledger {
     private final Node node;
     private final Map<Key, Testimony> testimonies = new LinkedHashMap<>();
     private final Map<InetAddress, Set<String>> names = new HashMap<>();
-    private List<SourceSpec> sources = List.of();
+    private final List<Testimony> former = new ArrayList<>();
+private List<SourceSpec> sources = List.of();
     private int losses;
     private boolean wasKissed;
     private boolean hasNews;
@@ -42,7 +45,12 @@ final class Ledger {
         return testimonies.values();
     }
 
-    /** How many requests to sources that were giving time have had no answer. */
+    /** With those of the sources that a reload has removed, whose word on a leap second still stands. */
+Stream<Testimony> everHeard() {
+return Stream.concat(testimonies.values().stream(), former.stream());
+}
+
+/** How many requests to sources that were giving time have had no answer. */
     int losses() {
         return losses;
     }
@@ -62,7 +70,9 @@ final class Ledger {
     void configure(List<SourceSpec> next) {
         sources = next;
         testimonies.values().forEach(this::findEntries);
-        testimonies.values().removeIf(testimony -> testimony.clock instanceof Endpoint && testimony.entries.isEmpty());
+        List<Testimony> gone = testimonies.values().stream().filter(testimony -> testimony.clock instanceof Endpoint && testimony.entries.isEmpty()).toList();
+testimonies.values().removeAll(gone);
+former.addAll(gone);
     }
 
     void resolved(String name, List<InetAddress> addresses) {
