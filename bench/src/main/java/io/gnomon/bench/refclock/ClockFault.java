@@ -14,5 +14,7 @@ public enum ClockFault {
     /** Some or all of them. */
     MISSING_PULSES,
     /** The time that the clock names does not advance. */
-    STANDING_STILL
+    STANDING_STILL,
+/** The receiver says that it is spoofed, and its pulse is 5 ms late. Its source has {@code on-alarm = drop}. */
+SPOOFED
 }

@@ -93,7 +93,11 @@ final class DriverUnderTest {
         relayClocks.hostOffsetNanos = hostOffsetNanos;
     }
 
-    void edge(Edge edge) {
+    void spoofing(boolean isSpoofed, long localNanos) {
+pairing.spoofing(isSpoofed, localNanos);
+}
+
+void edge(Edge edge) {
         if (kind == ClockKind.BARE_PULSE) {
             pulseLine.look(edge);
         } else {

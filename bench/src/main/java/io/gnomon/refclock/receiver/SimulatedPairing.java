@@ -1,5 +1,7 @@
 package io.gnomon.refclock.receiver;
 
+import io.gnomon.core.status.ReceiverStatus.Health.Level;
+import java.util.OptionalDouble;
 import io.gnomon.refclock.driver.Calibration;
 import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.refclock.gnss.Epoch;
@@ -14,7 +16,7 @@ public final class SimulatedPairing {
 
     public SimulatedPairing(boolean expectsPulse, long nowLocalNanos, SampleSink sink) {
         this.sink = sink;
-        pairing = new Pairing(expectsPulse, null, Calibration.NONE);
+        pairing = new Pairing(expectsPulse, null, Calibration.NONE, new Precautions(true, OptionalDouble.empty()));
         pairing.restart(nowLocalNanos, sink);
     }
 
@@ -26,7 +28,11 @@ public final class SimulatedPairing {
         pairing.epoch(epoch, false, hostOffsetNanos, sink);
     }
 
-    public void tick(long nowLocalNanos) {
+    public void spoofing(boolean isSpoofed, long localNanos) {
+pairing.health().spoofing(isSpoofed ? Level.ALARM : Level.OK, localNanos);
+}
+
+public void tick(long nowLocalNanos) {
         pairing.tick(nowLocalNanos, sink);
     }
 }

@@ -1,5 +1,6 @@
 package io.gnomon.metrics.report;
 
+import org.jspecify.annotations.Nullable;
 import com.google.gson.FieldNamingPolicy;
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
@@ -31,8 +32,7 @@ public final class Json {
 
     private static final class Figure extends TypeAdapter<Double> {
         @Override
-        public void write(JsonWriter out, Double value) throws IOException {
-            if (Double.isFinite(value)) {
+        public void write(JsonWriter out, @Nullable Double value) throws IOException { if (value != null && Double.isFinite(value)) {
                 out.value(value.doubleValue());
             } else {
                 out.nullValue();

@@ -9,7 +9,11 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** One source in a {@link StatusReport}. */
+/**
+ * One source in a {@link StatusReport}.
+ *
+ * @param asymmetrySeconds NaN until it is learned, and null from a server of release 0.1.0
+ */
 public record SourceReport(
         String name,
         String kind,
@@ -26,8 +30,12 @@ public record SourceReport(
         double jitterSeconds,
         double distanceSeconds,
         double sampleAgeSeconds,
-        long outliers,
-        @Nullable Receiver receiver) {
+        long outliers, @Nullable Receiver receiver, @Internal @Nullable Double asymmetrySeconds) {
+
+/** With no asymmetry known. */
+public SourceReport(String name, String kind, @Nullable String address, String authentication, String verdict, String explanation, @Nullable String problem, int stratum, int reach, double pollSeconds, double offsetSeconds, double delaySeconds, double jitterSeconds, double distanceSeconds, double sampleAgeSeconds, long outliers, @Nullable Receiver receiver) {
+this(name, kind, address, authentication, verdict, explanation, problem, stratum, reach, pollSeconds, offsetSeconds, delaySeconds, jitterSeconds, distanceSeconds, sampleAgeSeconds, outliers, receiver, Double.NaN);
+}
 
     /**
      * A GNSS receiver and its pulse.
@@ -116,7 +124,7 @@ public record SourceReport(
                 estimate.distanceSeconds(),
                 estimate.sampleAgeSeconds(),
                 estimate.outliers(),
-                receiver == null ? null : receiverOf(receiver));
+                receiver == null ? null : receiverOf(receiver), estimate.asymmetrySeconds());
     }
 
     private static Receiver receiverOf(ReceiverStatus receiver) {

@@ -66,8 +66,12 @@ public final class SourceText {
                     .row("Distance", duration(source.distanceSeconds()))
                     .row("Outliers", count(source.outliers()));
         }
-        if (source.receiver() != null) {
-            table.row("Receiver", ReportText.receiver(source.receiver()));
+        Double asymmetrySeconds = source.asymmetrySeconds();
+if (asymmetrySeconds != null && !asymmetrySeconds.isNaN()) {
+table.row("Asymmetry", signedDuration(asymmetrySeconds) + " of the offset, learned against a pulse");
+}
+if (source.receiver() != null) {
+table.row("Receiver", ReportText.receiver(source.receiver()));
             addHealth(table, source.receiver().health());
         }
         SourceDetailReport.Packets packets = match.packets();
