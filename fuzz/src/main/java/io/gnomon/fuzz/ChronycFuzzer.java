@@ -41,12 +41,15 @@ public final class ChronycFuzzer {
         check(request[1] == 1 && reply[1] == 2, "only a request is answered, by a reply");
         check(Arrays.equals(request, 4, 6, reply, 4, 6), "the command is echoed");
         check(Arrays.equals(request, 8, 12, reply, 16, 20), "the sequence number is echoed");
-        check(!HexFormat.of().formatHex(reply, 20, reply.length).contains("5ec2e75e"), "no exchange's timestamp is told");
+        check(
+                !HexFormat.of().formatHex(reply, 20, reply.length).contains("5ec2e75e"),
+                "no exchange's timestamp is told");
         if (ByteBuffer.wrap(reply).getShort(8) != 0) {
             check(reply.length == REPLY_HEADER_LENGTH, "a refusal tells nothing");
         } else {
             check(
-                    OPEN_COMMANDS.contains(command) || (channel == Channel.UNIX_SOCKET && LOCAL_COMMANDS.contains(command)),
+                    OPEN_COMMANDS.contains(command)
+                            || (channel == Channel.UNIX_SOCKET && LOCAL_COMMANDS.contains(command)),
                     "nothing but reading succeeds, and over UDP only what chrony allows there");
         }
     }

@@ -31,7 +31,8 @@ public final class ControlFuzzer {
 
     public static void fuzzerTestOneInput(byte[] input) {
         int referenceId = input.length < 4 ? 0 : ByteBuffer.wrap(input).getInt(input.length - 4);
-        List<byte[]> fragments = new ControlResponder(new FixedStatus(referenceId), () -> ClockUpdates.NONE, "0").answer(input);
+        List<byte[]> fragments =
+                new ControlResponder(new FixedStatus(referenceId), () -> ClockUpdates.NONE, "0").answer(input);
         check(fragments.size() <= 2, "a response is short");
         StringBuilder text = new StringBuilder();
         for (byte[] fragment : fragments) {

@@ -56,8 +56,8 @@ record FixedStatus(int referenceId) implements StatusProvider, HistoryProvider {
 
     @Override
     public SourceDetail detail(String sourceName) {
-        Packet header = new Packet(
-                Leap.NONE, 4, 4, 0, 6, -20, 0, 0, referenceId, 1, ORIGIN_TIME, ORIGIN_TIME, ORIGIN_TIME);
+        Packet header =
+                new Packet(Leap.NONE, 4, 4, 0, 6, -20, 0, 0, referenceId, 1, ORIGIN_TIME, ORIGIN_TIME, ORIGIN_TIME);
         return new SourceDetail(
                 List.of(new SourceDetail.RecentSample(sample(), 0, 3)),
                 new AssociationStatus(1, 1, 1, header, 3, List.of(), false));

@@ -99,7 +99,9 @@ public final class Daemon implements AutoCloseable {
                 parts,
                 this::blocksChanged);
         HistoryKeeper histories = new HistoryKeeper(
-                keeper.registry(), keeper.served(), name -> settings().referenceClocks().referenceId(name));
+                keeper.registry(),
+                keeper.served(),
+                name -> settings().referenceClocks().referenceId(name));
         SampleRecorder registry = new SampleRecorder(histories, log::sample);
         audit = log;
         upstreams = loop.call(() -> new Upstreams(loop, registry, keys, ports));
@@ -110,7 +112,7 @@ public final class Daemon implements AutoCloseable {
         history = new HistoryRecorder(
                 service::datagrams,
                 () -> service.totals(ports.kernelDrops(), loop.clocks().localNanos()));
-        
+
         drain = new Drain(settings.stateDir(), parts);
         loop.run(() -> List.of(log, smearing, history, histories).forEach(keeper::observe));
         status = new LiveStatus(
@@ -124,8 +126,9 @@ public final class Daemon implements AutoCloseable {
                 drain,
                 this::ptpClockClass,
                 this::settings);
-        announcer = new Announcer(status, new ClockReader(keeper.served(), HostClocks.open())::boundSecondsAfter, parts);
-        
+        announcer =
+                new Announcer(status, new ClockReader(keeper.served(), HostClocks.open())::boundSecondsAfter, parts);
+
         ntpq = new NtpqService(ports, status, histories, Version.current(), parts);
         chronyc = new ChronycService(status, histories, parts);
         sourceDirs = new SourceDirsWatch(parts);

@@ -40,7 +40,8 @@ public record Settings(
         AuditSettings audit,
         NtpqSettings ntpq,
         double readyMaxBoundSeconds,
-        @Nullable Path ptp4lSocket, ChronycSettings chronyc) {
+        @Nullable Path ptp4lSocket,
+        ChronycSettings chronyc) {
 
     /** With no {@code ready.max-bound}, which is NaN then, no ptp4l and no chronyc. */
     public Settings(
@@ -76,8 +77,9 @@ public record Settings(
                 audit,
                 ntpq,
                 Double.NaN,
-                null, ChronycSettings.OFF);
-}
+                null,
+                ChronycSettings.OFF);
+    }
 
     /** With the components of release 0.1.0; all later features are off. */
     public Settings(

@@ -165,7 +165,8 @@ public final class SimulatedReceiver implements AutoCloseable {
     private String ubx(Instant time, boolean hasFix) {
         hasReportedAlarm |= !Collections.disjoint(faults, REPORTED_IN_UBX);
         String health = GnssMessages.navStatus(time, hasFix ? 3 : 0, faults.contains(Fault.SPOOFED) ? 2 : 1)
-                + GnssMessages.monHw(faults.contains(Fault.ANTENNA_SHORT) ? 3 : 2, faults.contains(Fault.JAMMED) ? 3 : 1);
+                + GnssMessages.monHw(
+                        faults.contains(Fault.ANTENNA_SHORT) ? 3 : 2, faults.contains(Fault.JAMMED) ? 3 : 1);
         if (faults.contains(Fault.UBX)) {
             return GnssMessages.navTimeGps(time, 7) + health + GnssMessages.timSvin(true);
         }

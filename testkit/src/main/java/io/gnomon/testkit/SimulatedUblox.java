@@ -130,7 +130,11 @@ public final class SimulatedUblox implements AutoCloseable {
         if (type == CFG_VALGET && model == Model.F9T) {
             int key = ByteBuffer.wrap(request).order(ByteOrder.LITTLE_ENDIAN).getInt(4);
             byte[] value = keys.getOrDefault(key, new byte[valueBytes(key)]);
-            answer = ByteBuffer.allocate(8 + value.length).put(request).put(value).put(0, (byte) 1).array();
+            answer = ByteBuffer.allocate(8 + value.length)
+                    .put(request)
+                    .put(value)
+                    .put(0, (byte) 1)
+                    .array();
         } else if (type == CFG_MSG && OLD_MESSAGES.contains(messageOf(request))) {
             answer = rates.getOrDefault(messageOf(request), Arrays.copyOf(request, 8));
         }
@@ -142,7 +146,8 @@ public final class SimulatedUblox implements AutoCloseable {
 
     private boolean change(int type, byte[] payload) {
         if (type == CFG_VALSET && model == Model.F9T) {
-            ByteBuffer items = ByteBuffer.wrap(payload).order(ByteOrder.LITTLE_ENDIAN).position(4);
+            ByteBuffer items =
+                    ByteBuffer.wrap(payload).order(ByteOrder.LITTLE_ENDIAN).position(4);
             while (items.hasRemaining()) {
                 int key = items.getInt();
                 byte[] value = new byte[valueBytes(key)];

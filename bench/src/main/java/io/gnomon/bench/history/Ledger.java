@@ -1,7 +1,5 @@
 package io.gnomon.bench.history;
 
-import java.util.stream.Stream;
-import java.util.ArrayList;
 import static io.gnomon.core.Units.nanosToSeconds;
 import static io.gnomon.core.Units.secondsToNanos;
 
@@ -12,6 +10,7 @@ import io.gnomon.core.wire.Packet;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.core.wire.Timestamps;
 import java.net.InetAddress;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -19,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps the testimony of each source of one gnomon process, from the lookups and packets that cross the wire. */
@@ -32,7 +32,7 @@ final class Ledger {
     private final Map<Key, Testimony> testimonies = new LinkedHashMap<>();
     private final Map<InetAddress, Set<String>> names = new HashMap<>();
     private final List<Testimony> former = new ArrayList<>();
-private List<SourceSpec> sources = List.of();
+    private List<SourceSpec> sources = List.of();
     private int losses;
     private boolean wasKissed;
     private boolean hasNews;
@@ -46,11 +46,11 @@ private List<SourceSpec> sources = List.of();
     }
 
     /** With those of the sources that a reload has removed, whose word on a leap second still stands. */
-Stream<Testimony> everHeard() {
-return Stream.concat(testimonies.values().stream(), former.stream());
-}
+    Stream<Testimony> everHeard() {
+        return Stream.concat(testimonies.values().stream(), former.stream());
+    }
 
-/** How many requests to sources that were giving time have had no answer. */
+    /** How many requests to sources that were giving time have had no answer. */
     int losses() {
         return losses;
     }
@@ -70,9 +70,11 @@ return Stream.concat(testimonies.values().stream(), former.stream());
     void configure(List<SourceSpec> next) {
         sources = next;
         testimonies.values().forEach(this::findEntries);
-        List<Testimony> gone = testimonies.values().stream().filter(testimony -> testimony.clock instanceof Endpoint && testimony.entries.isEmpty()).toList();
-testimonies.values().removeAll(gone);
-former.addAll(gone);
+        List<Testimony> gone = testimonies.values().stream()
+                .filter(testimony -> testimony.clock instanceof Endpoint && testimony.entries.isEmpty())
+                .toList();
+        testimonies.values().removeAll(gone);
+        former.addAll(gone);
     }
 
     void resolved(String name, List<InetAddress> addresses) {

@@ -15,6 +15,6 @@ public enum ClockFault {
     MISSING_PULSES,
     /** The time that the clock names does not advance. */
     STANDING_STILL,
-/** The receiver says that it is spoofed, and its pulse is 5 ms late. Its source has {@code on-alarm = drop}. */
-SPOOFED
+    /** The receiver says that it is spoofed, and its pulse is 5 ms late. Its source has {@code on-alarm = drop}. */
+    SPOOFED
 }

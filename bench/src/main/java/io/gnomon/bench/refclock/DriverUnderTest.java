@@ -94,10 +94,10 @@ final class DriverUnderTest {
     }
 
     void spoofing(boolean isSpoofed, long localNanos) {
-pairing.spoofing(isSpoofed, localNanos);
-}
+        pairing.spoofing(isSpoofed, localNanos);
+    }
 
-void edge(Edge edge) {
+    void edge(Edge edge) {
         if (kind == ClockKind.BARE_PULSE) {
             pulseLine.look(edge);
         } else {

@@ -82,9 +82,9 @@ public final class SimulatedReferenceClock {
         long startNanos = second * NANOS_PER_SECOND;
         driver.beginSecond(toLocal.applyAsLong(startNanos), nowLocalNanos, hostOffsetNanos);
         if (kind.isReceiver() && !has(ClockFault.SILENCE)) {
-driver.spoofing(has(ClockFault.SPOOFED), toLocal.applyAsLong(startNanos));
-}
-if (kind.hasPulseLine()) {
+            driver.spoofing(has(ClockFault.SPOOFED), toLocal.applyAsLong(startNanos));
+        }
+        if (kind.hasPulseLine()) {
             pulse(driver, second, toLocal);
         }
         if (kind != ClockKind.BARE_PULSE && (kind != ClockKind.RADIO_CLOCK || second % 60 == 0)) {
@@ -143,7 +143,8 @@ if (kind.hasPulseLine()) {
         if (!has(ClockFault.MISSING_PULSES) || random.nextDouble() >= missingShare) {
             long latencyNanos = secondsToNanos(random.nextDouble(pulseJitterSeconds))
                     + (isUsb ? Math.floorMod(second * usbDriftNanos, NANOS_PER_MILLI) : 0)
-                    + (hasFix() ? 0 : 3 * NANOS_PER_MILLI) + (has(ClockFault.SPOOFED) ? 5 * NANOS_PER_MILLI : 0);
+                    + (hasFix() ? 0 : 3 * NANOS_PER_MILLI)
+                    + (has(ClockFault.SPOOFED) ? 5 * NANOS_PER_MILLI : 0);
             reader.edge(Edge.of(toLocal.applyAsLong(startNanos + latencyNanos), stamping, 0, 0));
         }
         if (has(ClockFault.STRAY_PULSES) && random.nextBoolean()) {

@@ -1,11 +1,11 @@
 package io.gnomon.refclock.receiver;
 
 import io.gnomon.core.status.ReceiverStatus.Health.Level;
-import java.util.OptionalDouble;
 import io.gnomon.refclock.driver.Calibration;
 import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.refclock.gnss.Epoch;
 import io.gnomon.refclock.pulse.Edge;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.NullMarked;
 
 /** Lets the simulator feed decoded epochs and edges to the pairing that ships. */
@@ -29,10 +29,10 @@ public final class SimulatedPairing {
     }
 
     public void spoofing(boolean isSpoofed, long localNanos) {
-pairing.health().spoofing(isSpoofed ? Level.ALARM : Level.OK, localNanos);
-}
+        pairing.health().spoofing(isSpoofed ? Level.ALARM : Level.OK, localNanos);
+    }
 
-public void tick(long nowLocalNanos) {
+    public void tick(long nowLocalNanos) {
         pairing.tick(nowLocalNanos, sink);
     }
 }

@@ -54,7 +54,8 @@ public final class ChronycResponder {
     private ReplyBody answer(Command command, Request request) {
         return switch (command) {
             case TRACKING -> new TrackingReport(status.now(), status.clock(), sources(), history).reply();
-            case SOURCE_COUNT -> ReplyBody.inForm(SOURCE_COUNT_FORM).int32(status.sources().size());
+            case SOURCE_COUNT ->
+                ReplyBody.inForm(SOURCE_COUNT_FORM).int32(status.sources().size());
             case SOURCE_DATA -> byIndex(request, SourceRows::sourceData);
             case SOURCE_STATS -> byIndex(request, SourceRows::sourceStats);
             case SELECT_DATA -> byIndex(request, SourceRows::selectData);
@@ -78,7 +79,8 @@ public final class ChronycResponder {
                 .anyMatch(source -> source.estimate().verdict() == Verdict.SELECTED
                         && history.source(source.name()).options().prefer());
         boolean hasAnySample = sources.stream()
-                .anyMatch(source -> !history.source(source.status().name()).points().isEmpty());
+                .anyMatch(source ->
+                        !history.source(source.status().name()).points().isEmpty());
         ListedSource source = sources.get(request.index());
         return report.apply(new SourceRows(
                 source, history.source(source.status().name()), status.now(), isPreferenceInForce, hasAnySample));
@@ -102,7 +104,12 @@ public final class ChronycResponder {
         List<ListedSource> servers =
                 sources().stream().filter(source -> !source.isReferenceClock()).toList();
         long online = servers.stream().filter(source -> source.address().isIp()).count();
-        return ReplyBody.inForm(ACTIVITY_FORM).int32(online).int32(0).int32(0).int32(0).int32(servers.size() - online);
+        return ReplyBody.inForm(ACTIVITY_FORM)
+                .int32(online)
+                .int32(0)
+                .int32(0)
+                .int32(0)
+                .int32(servers.size() - online);
     }
 
     private List<ListedSource> sources() {

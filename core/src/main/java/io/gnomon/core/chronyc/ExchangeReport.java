@@ -50,7 +50,10 @@ record ExchangeReport(ListedSource source, SourceDetail detail, long nowNanos) {
                 .time(header.referenceTime() == 0 ? 0 : Timestamps.toUnixNanos(header.referenceTime(), nowNanos));
         addSample(reply)
                 // In interleaved mode the two timestamps belong to different exchanges.
-                .real(traffic.interleaved() ? 0 : Timestamps.differenceSeconds(header.transmitTime(), header.receiveTime()))
+                .real(
+                        traffic.interleaved()
+                                ? 0
+                                : Timestamps.differenceSeconds(header.transmitTime(), header.receiveTime()))
                 // The asymmetry of the jitter is not known. Nor, after the flags, is who took the two timestamps.
                 .real(0)
                 .int16(flags(traffic))

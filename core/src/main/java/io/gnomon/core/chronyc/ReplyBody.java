@@ -94,7 +94,10 @@ final class ReplyBody {
     }
 
     ReplyBody address(Address address) {
-        return int64(address.high()).int64(address.low()).int16(address.family()).int16(0);
+        return int64(address.high())
+                .int64(address.low())
+                .int16(address.family())
+                .int16(0);
     }
 
     /** The whole body. chronyc takes only visible ASCII, and wants a zero at the end. */

@@ -33,8 +33,7 @@ record ServerStats(TrafficTotals traffic, NtsStatus nts, long commands) {
         long connections =
                 nts.sessions().values().stream().mapToLong(Long::longValue).sum() - sessions("denied");
         long refused = sessions("rate_limited") + sessions("overloaded");
-        long[] counts = {
-            requests, connections, commands, limited, refused, 0, 0, authenticated(), traffic.interleaved()
+        long[] counts = {requests, connections, commands, limited, refused, 0, 0, authenticated(), traffic.interleaved()
         };
         if (room >= COUNTS_4_4 * Long.BYTES + RESERVED_LENGTH_4_4) {
             ReplyBody reply = ReplyBody.inForm(FORM_4_4);

@@ -18,7 +18,11 @@ import io.gnomon.core.wire.Leap;
  * @param hasAnySample of any source; until then chrony says of all that they are missing samples
  */
 record SourceRows(
-        ListedSource source, SourceHistory history, ClockReading now, boolean isPreferenceInForce, boolean hasAnySample) {
+        ListedSource source,
+        SourceHistory history,
+        ClockReading now,
+        boolean isPreferenceInForce,
+        boolean hasAnySample) {
     private static final int SOURCE_DATA_FORM = 3;
     private static final int SOURCE_STATS_FORM = 6;
     private static final int SELECT_DATA_FORM = 23;

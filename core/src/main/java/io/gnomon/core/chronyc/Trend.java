@@ -50,15 +50,18 @@ record Trend(
 
     private static Trend fit(List<Point> points) {
         int count = points.size();
-        double spanSeconds =
-                count == 0 ? 0 : points.getLast().ageSeconds() - points.getFirst().ageSeconds();
+        double spanSeconds = count == 0
+                ? 0
+                : points.getLast().ageSeconds() - points.getFirst().ageSeconds();
         if (count < LEAST_SAMPLES || spanSeconds <= 0) {
             double offsetSeconds = count == 0 ? 0 : points.getFirst().adjustedOffsetSeconds();
             return new Trend(count, 0, spanSeconds, offsetSeconds, 0, UNKNOWN_SKEW, UNKNOWN_DEVIATION_SECONDS);
         }
         double[] weights = weights(points);
-        double[] times = points.stream().mapToDouble(point -> -point.ageSeconds()).toArray();
-        double[] offsets = points.stream().mapToDouble(Point::adjustedOffsetSeconds).toArray();
+        double[] times =
+                points.stream().mapToDouble(point -> -point.ageSeconds()).toArray();
+        double[] offsets =
+                points.stream().mapToDouble(Point::adjustedOffsetSeconds).toArray();
         double meanTime = centre(times, weights);
         double meanOffset = centre(offsets, weights);
         double timeVariance = meanProduct(times, times, weights);

@@ -148,8 +148,14 @@ class ChronycResponderTest {
 
     @ParameterizedTest
     @CsvSource({
-        "54, 48, 14, 48", "54, 60, 22, 60", "54, 72, 24, 72", "54, 196, 25, 196", "54, 416, 25, 196",
-        "57, 152, 16, 152", "57, 172, 26, 172", "57, 424, 26, 172"
+        "54, 48, 14, 48",
+        "54, 60, 22, 60",
+        "54, 72, 24, 72",
+        "54, 196, 25, 196",
+        "54, 416, 25, 196",
+        "57, 152, 16, 152",
+        "57, 172, 26, 172",
+        "57, 424, 26, 172"
     })
     void theRequestsLengthTellsWhichFormItsClientKnows(int command, int length, short form, int replyLength) {
         add("a", "server", "192.0.2.1:123", Verdict.SELECTED);

@@ -27,7 +27,8 @@ class TrendTest {
                 .hasSizeLessThan(4);
         // 64 samples at 16 s give the slope a standard error of 100 us / 2,365 s, and Student's t is 3.45.
         assertThat(median(trends.stream().map(Trend::skew).toList())).isCloseTo(0.146e-6, within(0.01e-6));
-        assertThat(median(trends.stream().map(Trend::deviationSeconds).toList())).isCloseTo(NOISE_SECONDS, within(5e-6));
+        assertThat(median(trends.stream().map(Trend::deviationSeconds).toList()))
+                .isCloseTo(NOISE_SECONDS, within(5e-6));
         assertThat(median(trends.stream().map(Trend::offsetSeconds).toList())).isCloseTo(0.002, within(1e-5));
     }
 
@@ -59,7 +60,8 @@ class TrendTest {
     }
 
     private static Trend trend(IntFunction<Point> atAge) {
-        return Trend.of(IntStream.range(0, 64).mapToObj(i -> atAge.apply(16 * i)).toList());
+        return Trend.of(
+                IntStream.range(0, 64).mapToObj(i -> atAge.apply(16 * i)).toList());
     }
 
     private static Point point(int ageSeconds, double delaySeconds, double offsetSeconds) {

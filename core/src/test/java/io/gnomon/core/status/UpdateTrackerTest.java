@@ -39,7 +39,8 @@ class UpdateTrackerTest {
     }
 
     /** @param aheadSeconds the served clock, from where it would be with no correction at all */
-    private ClockUpdates observe(int second, int sampleSecond, double aheadSeconds, double owedSeconds, double frequency) {
+    private ClockUpdates observe(
+            int second, int sampleSecond, double aheadSeconds, double owedSeconds, double frequency) {
         long local = second * SECOND;
         Timeline timeline = new Timeline(local, START + local + Math.round(aheadSeconds * SECOND), frequency, 0, 0);
         Lineage lineage = new Lineage(2, 1, -20, START + sampleSecond * SECOND, 0, 0, 0, 0);

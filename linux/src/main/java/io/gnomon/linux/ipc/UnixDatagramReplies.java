@@ -57,7 +57,8 @@ public final class UnixDatagramReplies implements AutoCloseable {
     private int receive() {
         senderLength.set(JAVA_INT, 0, ADDRESS_BYTES);
         try {
-            return (int) (long) RECVFROM.invokeExact(descriptor.number(), buffer, buffer.byteSize(), 0, sender, senderLength);
+            return (int) (long)
+                    RECVFROM.invokeExact(descriptor.number(), buffer, buffer.byteSize(), 0, sender, senderLength);
         } catch (Throwable thrown) {
             throw Libc.unexpected(thrown);
         }

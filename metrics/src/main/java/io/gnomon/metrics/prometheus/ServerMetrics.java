@@ -91,10 +91,13 @@ final class ServerMetrics {
                         "gnomon_holdover_remaining_seconds",
                         "How long the time stays good enough to be ready without a source; absent unless it is checked.",
                         scrape -> scrape.readiness().holdoverSeconds()),
-                optional("gnomon_ptp_clock_class", "The clock class that ptp4l has been told; absent if none.", scrape -> {
-                    Integer clockClass = scrape.ptpClockClass();
-                    return clockClass == null ? Double.NaN : clockClass.doubleValue();
-                }),
+                optional(
+                        "gnomon_ptp_clock_class",
+                        "The clock class that ptp4l has been told; absent if none.",
+                        scrape -> {
+                            Integer clockClass = scrape.ptpClockClass();
+                            return clockClass == null ? Double.NaN : clockClass.doubleValue();
+                        }),
                 single(
                         "gnomon_clock_checked",
                         "1 while sources vouch for the served time: synchronised or in holdover, but not local.",

@@ -72,7 +72,10 @@ final class SourceMetrics {
                         "gnomon_source_jitter_seconds",
                         "The scatter of the source's samples.",
                         source -> source.estimate().jitterSeconds()),
-perSource("gnomon_source_asymmetry_seconds", "The steady part of a server's offset, learned against a pulse.", source -> source.estimate().asymmetrySeconds()),
+                perSource(
+                        "gnomon_source_asymmetry_seconds",
+                        "The steady part of a server's offset, learned against a pulse.",
+                        source -> source.estimate().asymmetrySeconds()),
                 perSource(
                         "gnomon_source_distance_seconds",
                         "How far the truth can be from the source's time.",

@@ -1,6 +1,5 @@
 package io.gnomon.metrics.report;
 
-import org.jspecify.annotations.Nullable;
 import com.google.gson.FieldNamingPolicy;
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
@@ -10,6 +9,7 @@ import com.google.gson.stream.JsonToken;
 import com.google.gson.stream.JsonWriter;
 import java.io.IOException;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** How reports are spelled: names in snake case, and null for a figure that is not known. */
 public final class Json {
@@ -32,7 +32,8 @@ public final class Json {
 
     private static final class Figure extends TypeAdapter<Double> {
         @Override
-        public void write(JsonWriter out, @Nullable Double value) throws IOException { if (value != null && Double.isFinite(value)) {
+        public void write(JsonWriter out, @Nullable Double value) throws IOException {
+            if (value != null && Double.isFinite(value)) {
                 out.value(value.doubleValue());
             } else {
                 out.nullValue();

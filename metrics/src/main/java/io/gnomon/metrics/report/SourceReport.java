@@ -30,12 +30,49 @@ public record SourceReport(
         double jitterSeconds,
         double distanceSeconds,
         double sampleAgeSeconds,
-        long outliers, @Nullable Receiver receiver, @Internal @Nullable Double asymmetrySeconds) {
+        long outliers,
+        @Nullable Receiver receiver,
+        @Internal @Nullable Double asymmetrySeconds) {
 
-/** With no asymmetry known. */
-public SourceReport(String name, String kind, @Nullable String address, String authentication, String verdict, String explanation, @Nullable String problem, int stratum, int reach, double pollSeconds, double offsetSeconds, double delaySeconds, double jitterSeconds, double distanceSeconds, double sampleAgeSeconds, long outliers, @Nullable Receiver receiver) {
-this(name, kind, address, authentication, verdict, explanation, problem, stratum, reach, pollSeconds, offsetSeconds, delaySeconds, jitterSeconds, distanceSeconds, sampleAgeSeconds, outliers, receiver, Double.NaN);
-}
+    /** With no asymmetry known. */
+    public SourceReport(
+            String name,
+            String kind,
+            @Nullable String address,
+            String authentication,
+            String verdict,
+            String explanation,
+            @Nullable String problem,
+            int stratum,
+            int reach,
+            double pollSeconds,
+            double offsetSeconds,
+            double delaySeconds,
+            double jitterSeconds,
+            double distanceSeconds,
+            double sampleAgeSeconds,
+            long outliers,
+            @Nullable Receiver receiver) {
+        this(
+                name,
+                kind,
+                address,
+                authentication,
+                verdict,
+                explanation,
+                problem,
+                stratum,
+                reach,
+                pollSeconds,
+                offsetSeconds,
+                delaySeconds,
+                jitterSeconds,
+                distanceSeconds,
+                sampleAgeSeconds,
+                outliers,
+                receiver,
+                Double.NaN);
+    }
 
     /**
      * A GNSS receiver and its pulse.
@@ -124,7 +161,8 @@ this(name, kind, address, authentication, verdict, explanation, problem, stratum
                 estimate.distanceSeconds(),
                 estimate.sampleAgeSeconds(),
                 estimate.outliers(),
-                receiver == null ? null : receiverOf(receiver), estimate.asymmetrySeconds());
+                receiver == null ? null : receiverOf(receiver),
+                estimate.asymmetrySeconds());
     }
 
     private static Receiver receiverOf(ReceiverStatus receiver) {

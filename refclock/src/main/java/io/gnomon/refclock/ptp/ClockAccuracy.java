@@ -11,7 +11,23 @@ public final class ClockAccuracy {
 
     /** The codes below the first, which the standard added in 2019, are all within its 25 ns. */
     private static final double[] SECONDS = {
-        25e-9, 100e-9, 250e-9, 1e-6, 2.5e-6, 10e-6, 25e-6, 100e-6, 250e-6, 1e-3, 2.5e-3, 10e-3, 25e-3, 0.1, 0.25, 1, 10,
+        25e-9,
+        100e-9,
+        250e-9,
+        1e-6,
+        2.5e-6,
+        10e-6,
+        25e-6,
+        100e-6,
+        250e-6,
+        1e-3,
+        2.5e-3,
+        10e-3,
+        25e-3,
+        0.1,
+        0.25,
+        1,
+        10,
         Double.POSITIVE_INFINITY
     };
 

@@ -47,8 +47,8 @@ final class Conversation implements AutoCloseable {
      * The packaged service may not write there, and a ptp4l that is not root may not write to gnomon's file.
      */
     private static @Nullable Path replyPath(Path server) throws IOException {
-        Path own = server.resolveSibling(
-                "gnomon." + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextInt()));
+        Path own = server.resolveSibling("gnomon."
+                + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextInt()));
         return Files.isWritable(server.resolveSibling("."))
                         && Files.exists(server)
                         && Files.getAttribute(server, "unix:uid").equals(0)

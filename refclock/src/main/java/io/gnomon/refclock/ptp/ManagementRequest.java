@@ -13,7 +13,12 @@ import org.jspecify.annotations.Nullable;
  * @param port the number of the port that is asked, or {@link #WHOLE_CLOCK}
  * @param value what to set; null to get
  */
-record ManagementRequest(long sender, int sequence, DataSet dataSet, int port, @Nullable ByteBuffer value) {
+record ManagementRequest(
+        long sender,
+        int sequence,
+        DataSet dataSet,
+        int port,
+        @Nullable ByteBuffer value) {
     static final int WHOLE_CLOCK = 0xffff;
 
     private static final int MANAGEMENT = 0xd;

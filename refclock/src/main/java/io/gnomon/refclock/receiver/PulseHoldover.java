@@ -89,7 +89,9 @@ final class PulseHoldover {
 
     /** Since the last pulse that had a fix; 0 if there is none to count from. */
     double ageSeconds(long nowLocalNanos) {
-        return anchor == null ? 0 : nanosToSeconds(nowLocalNanos - anchor.pulse().localNanos());
+        return anchor == null
+                ? 0
+                : nanosToSeconds(nowLocalNanos - anchor.pulse().localNanos());
     }
 
     private static long secondOf(Pulse pulse, Anchor from) {

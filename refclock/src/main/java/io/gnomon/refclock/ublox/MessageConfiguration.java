@@ -69,26 +69,31 @@ final class MessageConfiguration implements Configuration {
                 (mode.getShort(2) & GEODETIC) == 0
                         ? TimeMode.Other.EARTH_CENTRED
                         : new TimeMode.Fixed(
-                                mode.getInt(4), mode.getInt(8), mode.getInt(12), Integer.toUnsignedLong(mode.getInt(16)));
+                                mode.getInt(4),
+                                mode.getInt(8),
+                                mode.getInt(12),
+                                Integer.toUnsignedLong(mode.getInt(16)));
             default -> TimeMode.Other.OFF;
         };
     }
 
     private static UbxMessage encode(TimeMode mode) {
         ByteBuffer payload = UbxMessage.allocate(TMODE2_BYTES);
-        return new UbxMessage(CFG_TMODE2, switch (mode) {
-            case TimeMode.SurveyIn survey ->
-                payload.put(0, SURVEY_IN)
-                        .putInt(20, (int) survey.seconds())
-                        .putInt(24, (int) survey.accuracyMillimetres());
-            case TimeMode.Fixed fixed ->
-                payload.put(0, FIXED)
-                        .putShort(2, GEODETIC)
-                        .putInt(4, fixed.latitude())
-                        .putInt(8, fixed.longitude())
-                        .putInt(12, fixed.heightCentimetres())
-                        .putInt(16, (int) fixed.accuracyMillimetres());
-            case TimeMode.Other other -> throw new IllegalArgumentException("cannot set the mode " + other);
-        });
+        return new UbxMessage(
+                CFG_TMODE2,
+                switch (mode) {
+                    case TimeMode.SurveyIn survey ->
+                        payload.put(0, SURVEY_IN)
+                                .putInt(20, (int) survey.seconds())
+                                .putInt(24, (int) survey.accuracyMillimetres());
+                    case TimeMode.Fixed fixed ->
+                        payload.put(0, FIXED)
+                                .putShort(2, GEODETIC)
+                                .putInt(4, fixed.latitude())
+                                .putInt(8, fixed.longitude())
+                                .putInt(12, fixed.heightCentimetres())
+                                .putInt(16, (int) fixed.accuracyMillimetres());
+                    case TimeMode.Other other -> throw new IllegalArgumentException("cannot set the mode " + other);
+                });
     }
 }

@@ -38,10 +38,12 @@ public final class UbloxSetup {
     private static final Pattern MODULE = Pattern.compile("MOD[= ]([!-~]{1,26})");
 
     /** Null leaves a setting as it is. */
-    public record Wishes(@Nullable TimeMode timeMode, @Nullable Integer cableDelayNanos) {}
+    public record Wishes(
+            @Nullable TimeMode timeMode, @Nullable Integer cableDelayNanos) {}
 
     /** @param wanted null if the setting stays as it is */
-    public record Row(String setting, String present, @Nullable String wanted) {}
+    public record Row(
+            String setting, String present, @Nullable String wanted) {}
 
     /** @param baud 0 on a line that has none */
     public record Findings(String model, int baud, List<Row> rows) {}

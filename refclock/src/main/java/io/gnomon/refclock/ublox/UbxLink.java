@@ -44,7 +44,8 @@ final class UbxLink {
             baud = rate;
             line.setBaud(rate);
             out.write(UbxMessage.ofBytes(MON_VER).frame());
-            UbxMessage version = await(answer -> answer.type() == MON_VER && answer.payload().limit() > 0);
+            UbxMessage version =
+                    await(answer -> answer.type() == MON_VER && answer.payload().limit() > 0);
             if (version != null) {
                 return version.payload();
             }
@@ -60,7 +61,8 @@ final class UbxLink {
     /** Reads a configuration, of at least this length. Null if the receiver refuses, as it does what it lacks. */
     @Nullable
     ByteBuffer poll(UbxMessage request, int leastBytes) throws IOException, SetupFailure {
-        UbxMessage answer = exchange(request, next -> next.type() == request.type() || isVerdict(next, ACK_NAK, request));
+        UbxMessage answer =
+                exchange(request, next -> next.type() == request.type() || isVerdict(next, ACK_NAK, request));
         if (answer.type() == ACK_NAK) {
             return null;
         }

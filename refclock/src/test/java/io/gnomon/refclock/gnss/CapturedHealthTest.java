@@ -50,7 +50,8 @@ class CapturedHealthTest {
                 .extracting(Health::spoofing, Health::position, Health::survey)
                 .containsExactly(Health.Level.OK, Health.Level.OK, Health.Survey.IDLE);
         assertThat(List.of("navisys-gr701w", "ublox-lea-m8f", "ublox-8", "meinberg-gps164"))
-                .allSatisfy(name -> assertThat(atEnd.get(name).displacementMetres()).isLessThan(100));
+                .allSatisfy(
+                        name -> assertThat(atEnd.get(name).displacementMetres()).isLessThan(100));
         assertThat(withGoodAntenna).containsExactly("navisys-gr701w", "ublox-zed-f9t-ubx_nmea_l5");
     }
 }

@@ -121,7 +121,9 @@ class AlarmTest {
         assertThat(gps.diagnosis().isSettling()).isTrue();
         gps.run(6);
         assertThat(status().condition()).isEqualTo(Condition.NO_TIME);
-        assertThat(gps.diagnosis().problem()).contains("ZDA", "turn on RMC or GGA").doesNotContain("antenna");
+        assertThat(gps.diagnosis().problem())
+                .contains("ZDA", "turn on RMC or GGA")
+                .doesNotContain("antenna");
         assertThat(gps.sink.samples).isEmpty();
         gps.burst = time -> zda(time) + gga(time, true);
         gps.run(8).assertEveryBoundHeld();

@@ -25,8 +25,8 @@ class ByteStreamIT {
         Child.run(folder, Prerequisites.program("mkfifo").toString(), device.toString());
         RecordingSink sink = new RecordingSink();
         try (RandomAccessFile receiver = new RandomAccessFile(device.toFile(), "rw");
-                ReceiverDriver driver =
-                        new ReceiverDriver(new ReceiverOptions(device, 0, null, null, false), null, HostClocks.open())) {
+                ReceiverDriver driver = new ReceiverDriver(
+                        new ReceiverOptions(device, 0, null, null, false), null, HostClocks.open())) {
             driver.step(sink);
             for (int i = 0; i < Child.PATIENCE.toSeconds() && sink.samples.isEmpty(); i++) {
                 Thread.sleep(1000);

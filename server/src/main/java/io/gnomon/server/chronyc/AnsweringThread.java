@@ -40,7 +40,8 @@ final class AnsweringThread {
         }
     }
 
-    @Nullable Throwable failure() {
+    @Nullable
+    Throwable failure() {
         return failure;
     }
 

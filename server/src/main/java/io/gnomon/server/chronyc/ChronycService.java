@@ -119,7 +119,8 @@ public final class ChronycService implements AutoCloseable {
         AnsweringThread thread = new AnsweringThread(socket, part::wake);
         thread.start();
         open.put(place, thread);
-        LOG.info("chronyc is answered at {}", place instanceof InetSocketAddress address ? HostPort.of(address) : place);
+        LOG.info(
+                "chronyc is answered at {}", place instanceof InetSocketAddress address ? HostPort.of(address) : place);
     }
 
     private static String explain(SocketAddress place, IOException failure) {

@@ -45,7 +45,8 @@ public final class HistoryKeeper extends ForwardingRegistry implements HistoryPr
     private volatile ClockUpdates updates = ClockUpdates.NONE;
 
     /** @param configuredReferenceId of a source by its name, or 0 if the settings give none; for any thread */
-    public HistoryKeeper(SourceRegistry timekeeper, PublishedClock served, ToIntFunction<String> configuredReferenceId) {
+    public HistoryKeeper(
+            SourceRegistry timekeeper, PublishedClock served, ToIntFunction<String> configuredReferenceId) {
         this(
                 timekeeper,
                 () -> served.snapshot(CLOCKS.get().suspendedNanos()),
@@ -138,10 +139,12 @@ public final class HistoryKeeper extends ForwardingRegistry implements HistoryPr
         SourceHistory.Point point(Kept old, ClockSnapshot snapshot, long nowLocalNanos) {
             long timeNanos = old.sample().timeNanos() + options.offsetNanos();
             double ageSeconds = nanosToSeconds(nowLocalNanos - old.sample().localNanos());
-            long elapsedNanos = secondsToNanos(ageSeconds * (1 + snapshot.timeline().frequency()));
+            long elapsedNanos =
+                    secondsToNanos(ageSeconds * (1 + snapshot.timeline().frequency()));
             LeapSecond leap = snapshot.leapSecond();
-            long carriedNanos =
-                    timeNanos < leap.midnightNanos() ? leap.utcNanos(timeNanos + elapsedNanos) : timeNanos + elapsedNanos;
+            long carriedNanos = timeNanos < leap.midnightNanos()
+                    ? leap.utcNanos(timeNanos + elapsedNanos)
+                    : timeNanos + elapsedNanos;
             return new SourceHistory.Point(
                     old.sample(),
                     ageSeconds,

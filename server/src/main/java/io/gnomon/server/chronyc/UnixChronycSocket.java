@@ -24,7 +24,8 @@ final class UnixChronycSocket implements ChronycSocket {
         this.responder = responder;
         Path folder = requireNonNull(path.getParent());
         if (!Files.isDirectory(folder)) {
-            Files.setPosixFilePermissions(Files.createDirectories(folder), PosixFilePermissions.fromString("rwxrwx---"));
+            Files.setPosixFilePermissions(
+                    Files.createDirectories(folder), PosixFilePermissions.fromString("rwxrwx---"));
         }
         // One byte more, so that a request that was cut is seen to be too long.
         replies = new UnixDatagramReplies(UnixDatagramSocket.bind(path), ChronycResponder.MAX_REQUEST_LENGTH + 1);

@@ -57,15 +57,15 @@ final class CompareCommand implements Callable<Integer> {
         options.refuseIf(samples < 1 || samples > MAX_SAMPLES, "--samples must be from 1 to " + MAX_SAMPLES);
         options.refuseIf(interval.compareTo(LEAST_INTERVAL) < 0, "--interval must be at least 10ms");
         // A server that is named twice would have two votes.
-        List<HostPort> targets = servers.stream().map(options::target).distinct().toList();
+        List<HostPort> targets =
+                servers.stream().map(options::target).distinct().toList();
         Comparison comparison = options.ask((query, family) -> {
             try (ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor()) {
                 List<Callable<Comparison.Series>> tasks = targets.stream()
                         .<Callable<Comparison.Series>>map(target -> () -> sample(query, target, family))
                         .toList();
-                return new Comparison(threads.invokeAll(tasks).stream()
-                        .map(Future::resultNow)
-                        .toList());
+                return new Comparison(
+                        threads.invokeAll(tasks).stream().map(Future::resultNow).toList());
             }
         });
         options.print(options.json ? ComparisonReport.json(comparison) : ComparisonReport.text(comparison));

@@ -43,7 +43,8 @@ final class GnssSetupCommand implements Callable<Integer> {
     @Option(
             names = "--position",
             paramLabel = "LAT,LON,HEIGHT",
-            description = "Give a timing receiver its position: degrees north and east, and metres above the ellipsoid.")
+            description =
+                    "Give a timing receiver its position: degrees north and east, and metres above the ellipsoid.")
     @Nullable
     String position;
 
@@ -119,7 +120,8 @@ final class GnssSetupCommand implements Callable<Integer> {
         return new TimeMode.Fixed(
                 (int) Math.round(within("--position's latitude", Double.parseDouble(parts.group(1)), -90, 90) * 1e7),
                 (int) Math.round(within("--position's longitude", Double.parseDouble(parts.group(2)), -180, 180) * 1e7),
-                (int) Math.round(within("--position's height", Double.parseDouble(parts.group(3)), -1000, 10_000) * 100),
+                (int) Math.round(
+                        within("--position's height", Double.parseDouble(parts.group(3)), -1000, 10_000) * 100),
                 accuracyMillimetres());
     }
 

@@ -67,11 +67,11 @@ public final class SourceText {
                     .row("Outliers", count(source.outliers()));
         }
         Double asymmetrySeconds = source.asymmetrySeconds();
-if (asymmetrySeconds != null && !asymmetrySeconds.isNaN()) {
-table.row("Asymmetry", signedDuration(asymmetrySeconds) + " of the offset, learned against a pulse");
-}
-if (source.receiver() != null) {
-table.row("Receiver", ReportText.receiver(source.receiver()));
+        if (asymmetrySeconds != null && !asymmetrySeconds.isNaN()) {
+            table.row("Asymmetry", signedDuration(asymmetrySeconds) + " of the offset, learned against a pulse");
+        }
+        if (source.receiver() != null) {
+            table.row("Receiver", ReportText.receiver(source.receiver()));
             addHealth(table, source.receiver().health());
         }
         SourceDetailReport.Packets packets = match.packets();
@@ -111,7 +111,9 @@ table.row("Receiver", ReportText.receiver(source.receiver()));
             table.row("  Spoofing", health.spoofing())
                     .row("  Jamming", health.jamming())
                     .row("  Antenna", health.antenna())
-                    .row("  Position", health.position() + metres(", %.0f m from its site", health.displacementMetres()))
+                    .row(
+                            "  Position",
+                            health.position() + metres(", %.0f m from its site", health.displacementMetres()))
                     .row("  Survey", health.survey() + metres(", good to %.1f m", health.surveyAccuracyMetres()));
         }
     }

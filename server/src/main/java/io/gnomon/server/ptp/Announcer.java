@@ -128,10 +128,12 @@ public final class Announcer implements AutoCloseable {
         try {
             return LocalProcess.mayHaveRivals()
                     && LocalProcess.all().stream()
-                            .anyMatch(other -> other.pid() != ProcessHandle.current().pid()
-                                    && other.isTrusted()
-                                    && !other.introduction().isWaiting()
-                                    && socket.toString().equals(other.introduction().ptp4lSocket()));
+                            .anyMatch(other ->
+                                    other.pid() != ProcessHandle.current().pid()
+                                            && other.isTrusted()
+                                            && !other.introduction().isWaiting()
+                                            && socket.toString()
+                                                    .equals(other.introduction().ptp4lSocket()));
         } catch (InterruptedException _) {
             Thread.currentThread().interrupt();
             return false;

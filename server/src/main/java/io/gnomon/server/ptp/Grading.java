@@ -41,7 +41,11 @@ final class Grading {
      * @param boundSeconds the served time's, until the next grading and without the rounding of NTP's header
      * @param taiOffsetSeconds from the leap file; null without one
      */
-    record Facts(ClockReading now, double boundSeconds, Readiness readiness, @Nullable Integer taiOffsetSeconds) {
+    record Facts(
+            ClockReading now,
+            double boundSeconds,
+            Readiness readiness,
+            @Nullable Integer taiOffsetSeconds) {
 
         /** ptp4l serves the host's clock, or a card's that follows it. */
         double errorSeconds() {

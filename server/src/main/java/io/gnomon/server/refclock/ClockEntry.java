@@ -82,7 +82,8 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
 
     private static List<String> ownKeys(String kind) {
         return switch (kind) {
-            case "gnss" -> List.of("pps", "edge", "pin", "baud", "serial-delay", TRUST_LEAP_COUNT, ON_ALARM, HOLDOVER_PPM);
+            case "gnss" ->
+                List.of("pps", "edge", "pin", "baud", "serial-delay", TRUST_LEAP_COUNT, ON_ALARM, HOLDOVER_PPM);
             case "gpsd" -> List.of("device", "serial-delay", TRUST_LEAP_COUNT, ON_ALARM, HOLDOVER_PPM);
             case "pps" -> List.of("edge", "pin", "lock", HOLDOVER_PPM);
             case "shm" -> List.of(TRUST_LEAP_COUNT, "ptp4l");

@@ -127,7 +127,8 @@ sealed interface Device {
         @Override
         public Driver driver(Host host) {
             // The PTP clock is read as it is, since the master says how far that is from UTC.
-            Device raw = clock instanceof Phc phc ? new Phc(phc.path(), PhcDriver.Timescale.UTC, phc.calibration()) : clock;
+            Device raw =
+                    clock instanceof Phc phc ? new Phc(phc.path(), PhcDriver.Timescale.UTC, phc.calibration()) : clock;
             return new Ptp4lDriver(raw.driver(host), clock instanceof Phc, socket, HostClocks.open());
         }
     }

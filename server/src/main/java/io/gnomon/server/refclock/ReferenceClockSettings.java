@@ -28,7 +28,8 @@ public final class ReferenceClockSettings {
                 throw entry.target().error(clock.device().address() + " is a source already. Remove one of the two.");
             }
             if (byName.put(clock.source().name(), clock) != null) {
-                throw entry.value().error("two clocks are named " + clock.source().name() + ". Rename one of them.");
+                throw entry.value()
+                        .error("two clocks are named " + clock.source().name() + ". Rename one of them.");
             }
         }
         List<String> lockable = byName.values().stream()

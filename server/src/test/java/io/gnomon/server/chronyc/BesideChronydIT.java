@@ -63,9 +63,12 @@ class BesideChronydIT {
             eventually(() -> bothShow("*--??", "*PPsN"));
             eventually(this::clocksAgree);
             eventually(this::exchangesAgree);
-            assertThat(atGnomon.exitStatus("waitsync 1 0.1")).as("the host is further off").isEqualTo(1);
+            assertThat(atGnomon.exitStatus("waitsync 1 0.1"))
+                    .as("the host is further off")
+                    .isEqualTo(1);
             eventually(() -> assertThat(checkChrony())
-                    .containsPattern("chrony OK: System Time 0.[23]\\d+ seconds slow of NTP time, Stratum 2\nstatus 0"));
+                    .containsPattern(
+                            "chrony OK: System Time 0.[23]\\d+ seconds slow of NTP time, Stratum 2\nstatus 0"));
 
             servers.get(FALSETICKER).silent(false);
             eventually(() -> bothShow("*--x?", "*PPxN"));
@@ -84,8 +87,12 @@ class BesideChronydIT {
 
     private void bothShow(String marks, String states) throws Exception {
         for (Chronyc chronyc : List.of(atChronyd, atGnomon)) {
-            assertThat(String.join("", column(chronyc.table("sources"), 1))).as(chronyc.host()).isEqualTo(marks);
-            assertThat(String.join("", column(chronyc.table("selectdata"), 0))).as(chronyc.host()).isEqualTo(states);
+            assertThat(String.join("", column(chronyc.table("sources"), 1)))
+                    .as(chronyc.host())
+                    .isEqualTo(marks);
+            assertThat(String.join("", column(chronyc.table("selectdata"), 0)))
+                    .as(chronyc.host())
+                    .isEqualTo(states);
         }
         assertSame("-N sources", 0, 2, 3);
         assertSame("selectdata", 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 17);
@@ -188,7 +195,10 @@ class BesideChronydIT {
     }
 
     private static void eventually(ThrowingRunnable check) {
-        await().atMost(Child.PATIENCE).pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(500)).untilAsserted(check);
+        await().atMost(Child.PATIENCE)
+                .pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(500))
+                .untilAsserted(check);
     }
 
     private Child startChronyd() throws IOException {

@@ -51,8 +51,11 @@ class ChronycIT {
             assertThat(overUdp.run("tracking")).contains("Reference ID    : 7F7F0101", "Stratum         : 10");
             assertSilent(stranger);
             assertSilent(local);
-            eventually(() -> assertThat(Probe.exchange(local, port, tracking(860))).isPresent());
-            assertThat(overUdp.exitStatus("waitsync 1")).as("no source has checked the time").isEqualTo(1);
+            eventually(
+                    () -> assertThat(Probe.exchange(local, port, tracking(860))).isPresent());
+            assertThat(overUdp.exitStatus("waitsync 1"))
+                    .as("no source has checked the time")
+                    .isEqualTo(1);
             assertThat(overUdp.run("sources")).containsPattern("#\\? GPS +0 +0 +0 +- ");
             assertThat(overUdp.run("serverstats")).contains("501 Not authorised");
             assertThat(overSocket.run("serverstats")).containsPattern("NTP packets received +: [1-9]");
@@ -65,7 +68,8 @@ class ChronycIT {
                     settings,
                     SERVER + "chronyc { listen = [\"127.0.0.9:323\", \"%s\"], allow = 127.0.0.2 }".formatted(socket));
             gnomon.signal("HUP");
-            eventually(() -> assertThat(Probe.exchange(stranger, port, tracking(104))).isPresent());
+            eventually(() ->
+                    assertThat(Probe.exchange(stranger, port, tracking(104))).isPresent());
             eventually(() -> assertThat(overSocket.run("tracking")).contains("7F7F0101"));
 
             Files.writeString(settings, SERVER);
@@ -88,13 +92,17 @@ class ChronycIT {
             assertThat(gnomon.output()).contains(notes + " is another server's socket, or is no socket");
             assertThat(new Chronyc(folder, "::1").run("activity")).contains("200 OK");
             rival.close();
-            eventually(() -> assertThat(new Chronyc(folder, "127.0.0.1").run("activity")).contains("200 OK"));
+            eventually(() ->
+                    assertThat(new Chronyc(folder, "127.0.0.1").run("activity")).contains("200 OK"));
         }
         assertThat(notes).hasContent("kept");
     }
 
     private static byte[] tracking(int length) {
-        return ByteBuffer.allocate(length).putInt(0x0601_0000).putShort((short) 33).array();
+        return ByteBuffer.allocate(length)
+                .putInt(0x0601_0000)
+                .putShort((short) 33)
+                .array();
     }
 
     /** Requests are answered in order, so once a later one has been, any reply is here. */

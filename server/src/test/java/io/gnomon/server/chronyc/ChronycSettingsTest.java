@@ -25,7 +25,8 @@ class ChronycSettingsTest {
     @Test
     void isOffByDefaultAndTakesAddressesAndPaths() throws IOException {
         assertThat(read("")).isEqualTo(ChronycSettings.OFF);
-        assertThat(read("chronyc.listen = [localhost, \"127.0.0.1:323\", \"[::1]:1323\", \"/run/c.sock\"]").listen())
+        assertThat(read("chronyc.listen = [localhost, \"127.0.0.1:323\", \"[::1]:1323\", \"/run/c.sock\"]")
+                        .listen())
                 .containsExactly(
                         new InetSocketAddress("127.0.0.1", 323),
                         new InetSocketAddress("::1", 1323),

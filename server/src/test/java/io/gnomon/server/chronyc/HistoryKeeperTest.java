@@ -87,7 +87,8 @@ class HistoryKeeperTest {
 
         @Override
         public ClockSnapshot snapshot() {
-            return new ClockSnapshot(ClockState.SYNCHRONISED, timeline, leap, Lineage.unknown(0), false, Long.MAX_VALUE);
+            return new ClockSnapshot(
+                    ClockState.SYNCHRONISED, timeline, leap, Lineage.unknown(0), false, Long.MAX_VALUE);
         }
 
         @Override

@@ -48,7 +48,8 @@ class ReadinessIT {
                 assertThat(Http.get(HTTP_PORT, "/metrics").body()).contains("gnomon_drained 1.0");
                 assertThat(gnomon("wait", "--timeout", "30").exitStatus()).isZero();
 
-                try (Child _ = serve("--take-over", Long.toString(first.process().pid()))) {
+                try (Child _ =
+                        serve("--take-over", Long.toString(first.process().pid()))) {
                     first.awaitSuccess();
                     assertUnreadyButAnswering("drained");
                 }

@@ -71,7 +71,9 @@ class NtpqIT {
             }
             // It waits only a second for its answer.
             await().atMost(Child.PATIENCE)
-                    .untilAsserted(() -> assertThat(Child.run(folder, Prerequisites.peer("usr/bin/ntpstat").toString()))
+                    .untilAsserted(() -> assertThat(Child.run(
+                                    folder,
+                                    Prerequisites.peer("usr/bin/ntpstat").toString()))
                             .contains("synchronised to NTP server (127.0.1.1) at stratum 2", "polling server every 1 s")
                             .containsPattern("time correct to within \\d+ ms"));
         }
@@ -86,7 +88,8 @@ class NtpqIT {
                         listen = ["127.0.0.1:123", "[::1]:123"], http.listen = null, ntpq.allow = ["127.0.0.1", "::1"]
                         sources = [{ gnss = "%s", pps = "%s", baud = 9600, trust-leap-count = true }]
                         """.formatted(
-                        Files.createSymbolicLink(folder.resolve("ttyAMA0"), receiver.device()), receiver.pulseFile()))) {
+                                Files.createSymbolicLink(folder.resolve("ttyAMA0"), receiver.device()),
+                                receiver.pulseFile()))) {
             await().atMost(Child.PATIENCE).untilAsserted(() -> {
                 try (Child early = Child.start(folder, ntpstat)) {
                     assertThat(early.awaitExit()).isEqualTo(1);

@@ -106,7 +106,14 @@ class Ptp4lIT {
     @Test
     void sourcesCountOnlyWhileTheMasterIsTraceable() throws Exception {
         Path standIn = Prerequisites.projectRoot().resolve("refclock/src/test/c/devices.c");
-        Child.run(folder, Prerequisites.program("gcc").toString(), "-shared", "-fPIC", "-o", "phc.so", standIn.toString());
+        Child.run(
+                folder,
+                Prerequisites.program("gcc").toString(),
+                "-shared",
+                "-fPIC",
+                "-o",
+                "phc.so",
+                standIn.toString());
         Path file = configure("""
                 sources = [
                   { shm = 9, ptp4l = client, accuracy = 1 ms }
@@ -152,7 +159,9 @@ class Ptp4lIT {
             // The reply then goes to an abstract name, as it does for the packaged service.
             Files.setAttribute(daemon.socket, "unix:uid", 65_534);
             Ptp4l ptp4l = new Ptp4l(daemon.socket);
-            await().atMost(Child.PATIENCE).ignoreExceptions().until(() -> ptp4l.announce(_ -> quality), quality::equals);
+            await().atMost(Child.PATIENCE)
+                    .ignoreExceptions()
+                    .until(() -> ptp4l.announce(_ -> quality), quality::equals);
             await().atMost(Child.PATIENCE)
                     .untilAsserted(() -> assertThat(daemon.pmc("GET GRANDMASTER_SETTINGS_NP"))
                             .contains("clockClass 7 clockAccuracy 0x27 offsetScaledLogVariance 0x4e5d"
@@ -203,11 +212,13 @@ class Ptp4lIT {
     }
 
     private void awaitStatus(Consumer<StatusReport> assertions) {
-        await().atMost(Child.PATIENCE).untilAsserted(() -> assertThat(status()).isNotNull().satisfies(assertions));
+        await().atMost(Child.PATIENCE)
+                .untilAsserted(() -> assertThat(status()).isNotNull().satisfies(assertions));
     }
 
     private StatusReport status() {
-        return Json.GSON.fromJson(Invocation.run("status", "--json", "127.0.0.1:10123").out(), StatusReport.class);
+        return Json.GSON.fromJson(
+                Invocation.run("status", "--json", "127.0.0.1:10123").out(), StatusReport.class);
     }
 
     private Path configure(String settings) throws IOException {

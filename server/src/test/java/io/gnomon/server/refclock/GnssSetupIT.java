@@ -66,7 +66,12 @@ class GnssSetupIT {
     @Test
     void aNewerReceiverGetsKeysAndThenNeedsNoChange() throws Exception {
         try (SimulatedUblox receiver = new SimulatedUblox(Model.F9T, 115_200)) {
-            UbloxSetup.run(receiver.device(), 0, SURVEY, true, found -> assertThat(found.baud()).isEqualTo(115_200));
+            UbloxSetup.run(
+                    receiver.device(),
+                    0,
+                    SURVEY,
+                    true,
+                    found -> assertThat(found.baud()).isEqualTo(115_200));
             UbloxSetup.run(receiver.device(), 115_200, FIXED, true, _ -> {});
             assertThat(decoded(receiver))
                     .contains(
@@ -109,7 +114,8 @@ class GnssSetupIT {
     void afterARefusalNothingIsSaved() throws Exception {
         try (SimulatedUblox receiver = new SimulatedUblox(Model.M8T, 9600)) {
             receiver.refuse(0x0631);
-            assertThatThrownBy(() -> apply(receiver, SURVEY)).hasMessageContaining("refused \"120 ns\" for Cable delay");
+            assertThatThrownBy(() -> apply(receiver, SURVEY))
+                    .hasMessageContaining("refused \"120 ns\" for Cable delay");
             assertThat(decoded(receiver)).contains("UBX-CFG-TP5").doesNotContain("UBX-CFG-CFG");
         }
     }

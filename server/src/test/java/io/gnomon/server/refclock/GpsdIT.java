@@ -99,16 +99,23 @@ class GpsdIT {
     void aColdStartAndEachAlarmAreSeenThroughGpsdAsOnAPortOfOnesOwn() throws Exception {
         Prerequisites.isolation();
         Duration ahead = Duration.ofSeconds(-3);
-        try (SimulatedReceiver cold = new SimulatedReceiver(Files.createDirectory(folder.resolve("a")), ahead, 0, Fault.UBX);
+        try (SimulatedReceiver cold =
+                        new SimulatedReceiver(Files.createDirectory(folder.resolve("a")), ahead, 0, Fault.UBX);
                 SimulatedReceiver spoofed = receiver("b", Fault.UBX);
                 SimulatedReceiver direct = receiver("c", Fault.UBX);
-                Child _ = start(gpsdProgram(), "-Nnb", "-S2948", cold.device().toString(), spoofed.device().toString());
+                Child _ = start(
+                        gpsdProgram(),
+                        "-Nnb",
+                        "-S2948",
+                        cold.device().toString(),
+                        spoofed.device().toString());
                 Child _ = serve(List.of(), """
                         { gpsd = "127.0.0.1:2948", device = "%s" }
                         { gpsd = "127.0.0.1:2948", device = "%s", no-select = true }
                         { gnss = "%s", name = roof, on-alarm = drop, no-select = true }
                         { pps = "%s", lock = roof, no-select = true }
-                        """.formatted(cold.device(), spoofed.device(), direct.device(), direct.pulseFile()))) {
+                        """.formatted(
+                                cold.device(), spoofed.device(), direct.device(), direct.pulseFile()))) {
             awaitSource(0, GpsdIT::assertHasWideSamples);
             awaitSource(1, source -> assertThat(source.toString()).contains("\"spoofing\":\"ok\"", "\"alarms\":[]"));
             awaitSource(2, source -> assertThat(source.toString()).contains("\"position\":\"ok\"", "\"locked\""));
@@ -118,7 +125,8 @@ class GpsdIT {
                 direct.begin(fault);
             }
             String alarms = "\"alarms\":[\"spoofing\",\"jamming\",\"antenna-short\",\"moved\"]";
-            awaitSource(1, source -> assertThat(source.toString()).contains(alarms).doesNotContain("on-alarm = drop"));
+            awaitSource(
+                    1, source -> assertThat(source.toString()).contains(alarms).doesNotContain("on-alarm = drop"));
             awaitSource(2, source -> assertThat(source.toString()).contains(alarms, "\"condition\":\"alarm\""));
             awaitSource(3, source -> assertThat(source.toString()).contains("roof, which is dropped for an alarm"));
             assertThat(get("/status")).contains("roof: the receiver reports spoofing");
@@ -163,7 +171,8 @@ class GpsdIT {
     }
 
     private static String get(String path) throws IOException {
-        try (InputStream body = URI.create("http://127.0.0.1:" + PORT + path).toURL().openStream()) {
+        try (InputStream body =
+                URI.create("http://127.0.0.1:" + PORT + path).toURL().openStream()) {
             return new String(body.readAllBytes(), StandardCharsets.UTF_8);
         }
     }
