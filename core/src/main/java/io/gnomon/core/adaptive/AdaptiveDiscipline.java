@@ -121,7 +121,7 @@ public final class AdaptiveDiscipline implements Discipline {
             offsetNanos = peerClock.offsetNanos(nowLocalNanos) + combiningNanos;
             possible = possible.widened(REFERENCE_CLOCK_SLACK_SECONDS);
         }
-        return new Steering(Math.clamp(offsetNanos, possible.lowNanos(), possible.highNanos()), peer, combined, 0);
+        return new Steering(possible.clamp(offsetNanos), peer, combined, 0);
     }
 
     @Override

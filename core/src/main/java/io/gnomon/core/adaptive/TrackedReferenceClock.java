@@ -2,7 +2,6 @@ package io.gnomon.core.adaptive;
 
 import static io.gnomon.core.Units.nanosToSeconds;
 import static io.gnomon.core.Units.secondsToNanos;
-import static io.gnomon.core.adaptive.Tuning.Combining.OTHER_METHOD_FACTOR;
 
 import io.gnomon.core.discipline.Measurement;
 import io.gnomon.core.discipline.Oscillator;
@@ -84,8 +83,6 @@ final class TrackedReferenceClock {
     }
 
     private static boolean isSameMethod(ReferenceClockFilter filter, Measurement sample) {
-        double one = filter.latest().dispersionSeconds();
-        double other = sample.dispersionSeconds();
-        return one <= OTHER_METHOD_FACTOR * other && other <= OTHER_METHOD_FACTOR * one;
+        return filter.latest().isSameMethod(sample);
     }
 }

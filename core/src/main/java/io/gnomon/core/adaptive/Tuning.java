@@ -113,9 +113,6 @@ final class Tuning {
         /** A better route or method calibrates a worse one for this long, and then fades for as long again. */
         static final double CALIBRATION_SECONDS = 86_400;
 
-        /** A reference clock's bounds that differ by more than this come from different ways of measuring. */
-        static final double OTHER_METHOD_FACTOR = 10;
-
         /** How far outside its interval a reference clock's estimate may coast. Late interrupts stay below this. */
         static final double REFERENCE_CLOCK_SLACK_SECONDS = 1e-3;
 

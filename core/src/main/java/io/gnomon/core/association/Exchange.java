@@ -1,5 +1,8 @@
 package io.gnomon.core.association;
 
+import static io.gnomon.core.discipline.Oscillator.MAX_FREQUENCY;
+import static io.gnomon.core.discipline.Oscillator.TOLERANCE;
+
 import io.gnomon.core.Units;
 import io.gnomon.core.clock.ClockSnapshot;
 import io.gnomon.core.clock.Lineage;
@@ -18,12 +21,6 @@ import io.gnomon.core.wire.Timestamps;
  * @param arrivedLocalNanos T4
  */
 public record Exchange(long sentLocalNanos, long remoteReceiveTime, long remoteTransmitTime, long arrivedLocalNanos) {
-    /** PHI: how fast two clocks are taken to drift apart, in seconds per second. */
-    private static final double DRIFT_TOLERANCE = 15e-6;
-
-    /** NTP's limit on frequency error, by which the two ends can disagree on how long the packet was held. */
-    private static final double MAX_FREQUENCY_ERROR = 500e-6;
-
     /** Servers that predict their departure stamp can overshoot a short round trip. */
     private static final double STAMP_SLACK_SECONDS = 0.01;
 
@@ -44,7 +41,7 @@ public record Exchange(long sentLocalNanos, long remoteReceiveTime, long remoteT
     boolean isPossible(int remotePrecision) {
         double slack = STAMP_SLACK_SECONDS + 2 * Math.scalb(1.0, Math.min(remotePrecision, 0));
         return (heldSeconds() >= -slack || roundTripSeconds() < 0)
-                && delaySeconds() >= -slack - MAX_FREQUENCY_ERROR * Math.abs(roundTripSeconds())
+                && delaySeconds() >= -slack - MAX_FREQUENCY * Math.abs(roundTripSeconds())
                 && delaySeconds() < Lineage.MAX_DISPERSION_SECONDS;
     }
 
@@ -57,8 +54,8 @@ public record Exchange(long sentLocalNanos, long remoteReceiveTime, long remoteT
         // The error goes into the delay, of which half counts. PHI is allowed for the whole round trip in any case.
         boolean isChecked = clock.state().isChecked();
         double frequencyTolerance =
-                isChecked ? clock.lineage().dispersionRate() : MAX_FREQUENCY_ERROR + Math.abs(frequencyCorrection);
-        double driftSeconds = (DRIFT_TOLERANCE + Math.max(0, frequencyTolerance - DRIFT_TOLERANCE) / 2)
+                isChecked ? clock.lineage().dispersionRate() : MAX_FREQUENCY + Math.abs(frequencyCorrection);
+        double driftSeconds = (TOLERANCE + Math.max(0, frequencyTolerance - TOLERANCE) / 2)
                 * Math.abs(roundTripSeconds());
         if (!isChecked) {
             // So much could not be allowed for the minute that a peer holds a packet, or no sample would be of use.

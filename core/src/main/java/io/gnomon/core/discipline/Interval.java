@@ -3,6 +3,8 @@ package io.gnomon.core.discipline;
 import static io.gnomon.core.Units.nanosToSeconds;
 import static io.gnomon.core.Units.secondsToNanosRoundedUp;
 
+import io.gnomon.core.Internal;
+
 /** A range of offsets, each being continuous time minus local time. */
 public record Interval(long lowNanos, long highNanos) {
     /** Keeps the sums clear of overflow, whatever a source claims. */
@@ -36,6 +38,11 @@ public record Interval(long lowNanos, long highNanos) {
 
     public Interval hull(Interval other) {
         return new Interval(Math.min(lowNanos, other.lowNanos), Math.max(highNanos, other.highNanos));
+    }
+
+    @Internal
+    public long clamp(long offsetNanos) {
+        return Math.clamp(offsetNanos, lowNanos, highNanos);
     }
 
     /** The least that a clock at this offset is wrong by, if the truth is in here. */

@@ -2,6 +2,8 @@ package io.gnomon.core.discipline;
 
 import static io.gnomon.core.Units.nanosToSeconds;
 
+import io.gnomon.core.Internal;
+
 /**
  * A sample on the continuous time scale, which has no leap seconds.
  *
@@ -14,6 +16,18 @@ public record Measurement(
         double dispersionSeconds,
         double rootDelaySeconds,
         double rootDispersionSeconds) {
+
+    private static final double OTHER_METHOD_FACTOR = 10;
+
+    /**
+     * Whether two samples of a reference clock were taken in the same way, which is so if their bounds are within a
+     * factor of ten. A receiver that loses its pulse and falls back on its sentences goes from microseconds to a second.
+     */
+    @Internal
+    public boolean isSameMethod(Measurement other) {
+        return dispersionSeconds <= OTHER_METHOD_FACTOR * other.dispersionSeconds
+                && other.dispersionSeconds <= OTHER_METHOD_FACTOR * dispersionSeconds;
+    }
 
     /** How wrong the source itself may be. */
     public double rootDistanceSeconds() {

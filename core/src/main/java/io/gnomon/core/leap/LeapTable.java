@@ -2,6 +2,7 @@ package io.gnomon.core.leap;
 
 import static io.gnomon.core.Units.NANOS_PER_SECOND;
 
+import io.gnomon.core.wire.Timestamps;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -20,7 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The contents of a {@code leap-seconds.list}, as the IERS and NIST publish it. */
 public final class LeapTable {
-    private static final long UNIX_EPOCH_NTP_SECONDS = 2_208_988_800L;
     private static final Pattern STAMP = Pattern.compile("#([$@])\\s+(\\d{1,10})\\s*");
     private static final Pattern HASH = Pattern.compile("#h((?:\\s+\\p{XDigit}{1,8}){5})\\s*");
     private static final Pattern ENTRY = Pattern.compile("\\s*(\\d{1,10})\\s+(\\d{1,4})\\s*(?:#.*)?");
@@ -105,7 +105,7 @@ public final class LeapTable {
     }
 
     private static long unixNanos(String ntpSeconds) {
-        return (Long.parseLong(ntpSeconds) - UNIX_EPOCH_NTP_SECONDS) * NANOS_PER_SECOND;
+        return (Long.parseLong(ntpSeconds) - Timestamps.UNIX_EPOCH_SECONDS) * NANOS_PER_SECOND;
     }
 
     /** Some editions drop the leading zeros of each word. */

@@ -107,12 +107,12 @@ final class ClockUpdate {
         // The majority's interval has widened with age, so this also heeds where the sharpest member's next sample will
         // be.
         Interval expected = Interval.around(sharpest.offsetNanos(), sharpest.boundSeconds() + reachSeconds(policy));
-        long targetNanos = clamp(clamp(wantedNanos, expected), likely.widened(reachSeconds(policy)));
+        long targetNanos = likely.widened(reachSeconds(policy)).clamp(expected.clamp(wantedNanos));
         double frequency = discipline.oscillator().frequency();
         Interval limit = guard.limit(now);
         if (limit != null) {
             // A discipline learns a pull within seconds, and would carry the clock away before the pulse is refused.
-            targetNanos = clamp(targetNanos, limit);
+            targetNanos = limit.clamp(targetNanos);
             frequency = Math.clamp(frequency, rate.lowest(), rate.highest());
         }
         if (mustStep) {
@@ -148,13 +148,9 @@ final class ClockUpdate {
         isDisciplineSet = false;
     }
 
-    private static long clamp(long offsetNanos, Interval interval) {
-        return Math.clamp(offsetNanos, interval.lowNanos(), interval.highNanos());
-    }
-
     /** The estimate of the source with the narrowest interval, as far as the majority allows it. */
     private static long estimateOf(Truechimers majority) {
-        return clamp(SourceState.narrowest(majority.believed()).offsetNanos(), majority.likely());
+        return majority.likely().clamp(SourceState.narrowest(majority.believed()).offsetNanos());
     }
 
     private boolean mayStep(

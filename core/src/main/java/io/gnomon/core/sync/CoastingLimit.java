@@ -24,7 +24,7 @@ final class CoastingLimit {
     long apply(long offsetNanos, Interval likely, Rate rate, long now) {
         Interval carried = sharp == null ? likely : rate.carry(sharp, now - sharpLocalNanos);
         if (carried.overlaps(likely) && carried.radiusSeconds() + MARGIN_SECONDS < likely.radiusSeconds()) {
-            return Math.clamp(offsetNanos, carried.lowNanos(), carried.highNanos());
+            return carried.clamp(offsetNanos);
         }
         sharp = likely;
         sharpLocalNanos = now;

@@ -93,7 +93,7 @@ final class Falsetickers {
             return;
         }
         long servedNanos = clock.offsetNanos(now);
-        servedNanos = truth == null ? servedNanos : Math.clamp(servedNanos, truth.lowNanos(), truth.highNanos());
+        servedNanos = truth == null ? servedNanos : truth.clamp(servedNanos);
         boolean isTelling = isAlone || truth == null || truth.radiusSeconds() < Math.abs(nanosToSeconds(lie));
         if (source.interval().nearestSeconds(servedNanos) == 0
                 || (isTelling && Math.abs(source.offsetNanos() - servedNanos - lie) > Math.abs(lie) / 2)) {

@@ -25,9 +25,6 @@ final class RecentSamples {
     /** Enough to make a clock too distant. A few jumps of hours would otherwise shut it out for hundreds of samples. */
     private static final double MOST_JITTER_SECONDS = 0.5;
 
-    /** Bounds that differ by more than this factor come from different ways of measuring. */
-    private static final double OTHER_METHOD = 10;
-
     /** What became of a sample. */
     enum Fit {
         CONTINUES,
@@ -244,8 +241,6 @@ final class RecentSamples {
     }
 
     private static boolean isSameMethod(BoundedSample one, BoundedSample other) {
-        double oneSeconds = one.measurement().dispersionSeconds() + one.laterSeconds();
-        double otherSeconds = other.measurement().dispersionSeconds() + other.laterSeconds();
-        return oneSeconds <= OTHER_METHOD * otherSeconds && otherSeconds <= OTHER_METHOD * oneSeconds;
+        return one.withLatencyAsDispersion().isSameMethod(other.withLatencyAsDispersion());
     }
 }

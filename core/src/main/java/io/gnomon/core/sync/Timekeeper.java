@@ -326,7 +326,7 @@ public final class Timekeeper implements SourceRegistry {
         Interval held =
                 snapshot.state() == ClockState.LOCAL ? null : prover.proof().at(now);
         long servedNanos = clock.offsetNanos(now);
-        return now + (held == null ? servedNanos : Math.clamp(servedNanos, held.lowNanos(), held.highNanos()));
+        return now + (held == null ? servedNanos : held.clamp(servedNanos));
     }
 
     private void remember(long now) {
