@@ -99,7 +99,7 @@ public final class AdaptiveDiscipline implements Discipline {
     }
 
     @Override
-    public Steering steer(List<? extends Witness> nowBelieved, Interval agreed, long nowLocalNanos) {
+    public Steering steer(List<? extends Witness> nowBelieved, Interval likely, long nowLocalNanos) {
         if (hasNews || !nowBelieved.equals(believed)) {
             hasNews = false;
             believed = List.copyOf(nowBelieved);
@@ -108,20 +108,20 @@ public final class AdaptiveDiscipline implements Discipline {
             choose(believedServers.isEmpty() ? null : servers.peer(), nowLocalNanos);
         }
         if (peer == null) {
-            return new Steering(agreed.middleNanos(), believed.getFirst(), believed, 0);
+            return new Steering(likely.middleNanos(), believed.getFirst(), believed, 0);
         }
-        Interval possible = peer.interval();
+        Interval stated = peer.interval();
         for (int index = 0; index < combined.size(); index++) {
-            possible = possible.hull(combined.get(index).interval());
+            stated = stated.hull(combined.get(index).interval());
         }
         long offsetNanos;
         if (peerClock == null) {
             offsetNanos = servers.offsetNanos(nowLocalNanos);
         } else {
             offsetNanos = peerClock.offsetNanos(nowLocalNanos) + combiningNanos;
-            possible = possible.widened(REFERENCE_CLOCK_SLACK_SECONDS);
+            stated = stated.widened(REFERENCE_CLOCK_SLACK_SECONDS);
         }
-        return new Steering(possible.clamp(offsetNanos), peer, combined, 0);
+        return new Steering(stated.clamp(offsetNanos), peer, combined, 0);
     }
 
     @Override

@@ -35,8 +35,8 @@ final class FrequencyTolerance {
         return new Oscillator(frequency, Math.min(oscillator.tolerance() + extra, widest(frequency)));
     }
 
-    /** @param truth where the best source puts the offset at this instant */
-    Oscillator update(KalmanState state, Interval truth, long nowLocalNanos) {
+    /** @param stated where the best source puts the offset at this instant */
+    Oscillator update(KalmanState state, Interval stated, long nowLocalNanos) {
         double frequency =
                 Math.clamp(state.frequency, nominal - Oscillator.MAX_FREQUENCY, nominal + Oscillator.MAX_FREQUENCY);
         // A one-sided change of route can pass for a jump in frequency, so a new frequency is doubted until it lasts.
@@ -45,22 +45,22 @@ final class FrequencyTolerance {
         double statistical = DEVIATIONS * Math.sqrt(state.frequencyVariance) + Math.abs(frequency - lastingFrequency);
         return widened(
                 new Oscillator(frequency, Oscillator.TOLERANCE),
-                statistical + leftOpen(frequency, truth, nowLocalNanos));
+                statistical + leftOpen(frequency, stated, nowLocalNanos));
     }
 
     /**
      * How far from the frequency the slope of a line through the first interval and the present one may be. This
      * needs no model of the noise, and gives way to that model as it is learned.
      */
-    private double leftOpen(double frequency, Interval truth, long nowLocalNanos) {
+    private double leftOpen(double frequency, Interval stated, long nowLocalNanos) {
         if (first == null || nowLocalNanos <= firstLocalNanos) {
-            first = truth;
+            first = stated;
             firstLocalNanos = nowLocalNanos;
             return Double.POSITIVE_INFINITY;
         }
         double seconds = nanosToSeconds(nowLocalNanos - firstLocalNanos);
-        double slope = nanosToSeconds(truth.middleNanos() - first.middleNanos()) / seconds;
-        double open = Math.abs(slope - frequency) + (first.radiusSeconds() + truth.radiusSeconds()) / seconds;
+        double slope = nanosToSeconds(stated.middleNanos() - first.middleNanos()) / seconds;
+        double open = Math.abs(slope - frequency) + (first.radiusSeconds() + stated.radiusSeconds()) / seconds;
         return open * Math.clamp(2 - 2 * seconds / PROVING_SECONDS, 0, 1);
     }
 

@@ -121,7 +121,7 @@ final class ReferenceClockFilter {
         return state;
     }
 
-    /** Where the truth lay at the latest sample, allowing for the driver's bound and for the noise. */
+    /** Where true time lay at the latest sample, allowing for the driver's bound and for the noise. */
     private Interval interval() {
         double deviation = Math.sqrt(noise.leastVariance());
         return Interval.around(latest.offsetNanos(), maxBiasSeconds() + DEVIATIONS * deviation);

@@ -184,7 +184,7 @@ final class ReferenceClockNoise {
         double above = sorted.quantile(0.9) - sorted.median();
         double below = sorted.median() - sorted.quantile(0.1);
         double skewed = SKEWED_FACTOR + SKEW_UNCERTAINTY / Math.sqrt(sorted.size());
-        // Latency only ever adds, so the truth is at the peak of a density that has one long tail.
+        // Latency only ever adds, so true time is at the peak of a density that has one long tail.
         centre = above > skewed * below || below > skewed * above ? fitted.mode() : fitted.centre();
         shape = fitted;
         whiteVarianceAtFit = whiteVariance;

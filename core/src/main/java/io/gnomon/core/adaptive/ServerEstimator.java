@@ -186,11 +186,11 @@ final class ServerEstimator {
         if (bank == null || peer == null) {
             return true;
         }
-        Interval possible = peer.source().interval();
+        Interval stated = peer.source().interval();
         for (Witness source : combined) {
-            possible = possible.hull(source.interval());
+            stated = stated.hull(source.interval());
         }
-        double missedSeconds = possible.nearestSeconds(originNanos + secondsToNanos(offsetSeconds(bank, now)));
+        double missedSeconds = stated.nearestSeconds(originNanos + secondsToNanos(offsetSeconds(bank, now)));
         refutations = missedSeconds > 0 ? refutations + 1 : 0;
         if (refutations >= REFUTATIONS || !Double.isFinite(offsetSeconds(bank, now))) {
             return false;

@@ -25,9 +25,9 @@ public interface Discipline {
      * Called after each sample and a few times between samples, while there is a majority.
      *
      * @param believed never empty
-     * @param agreed where the majority puts the truth
+     * @param likely where the majority puts true time
      */
-    Steering steer(List<? extends Witness> believed, Interval agreed, long nowLocalNanos);
+    Steering steer(List<? extends Witness> believed, Interval likely, long nowLocalNanos);
 
     /** Called before {@link #steer} with all that agree, so that backups which are not believed can be studied too. */
     @Internal

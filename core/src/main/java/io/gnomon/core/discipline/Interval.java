@@ -45,7 +45,7 @@ public record Interval(long lowNanos, long highNanos) {
         return Math.clamp(offsetNanos, lowNanos, highNanos);
     }
 
-    /** The least that a clock at this offset is wrong by, if the truth is in here. */
+    /** The least that a clock at this offset is wrong by, if true time is in here. */
     public double nearestSeconds(long offsetNanos) {
         return nanosToSeconds(Math.max(0, Math.max(lowNanos - offsetNanos, offsetNanos - highNanos)));
     }

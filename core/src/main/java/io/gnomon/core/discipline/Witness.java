@@ -12,6 +12,6 @@ public interface Witness {
 
     int stratum();
 
-    /** Where its recent samples put the truth at the instant of the current update. */
+    /** Where its recent samples put true time at the instant of the current update. */
     Interval interval();
 }

@@ -23,8 +23,8 @@ public final class CheckedSnapshots {
      */
     public static @Nullable ClockSnapshot of(
             Proof proof, ClockSnapshot draft, long shiftNanos, boolean isFollowing, long now) {
-        Interval truth = proof.at(now);
-        if (truth == null) {
+        Interval proved = proof.at(now);
+        if (proved == null) {
             return null;
         }
         Timeline timeline = draft.timeline();
@@ -33,8 +33,8 @@ public final class CheckedSnapshots {
                 Math.clamp(timeline.anchorLocalNanos() + timeline.slewNanos() - now, 0, timeline.slewNanos());
         // The clock is always between where it is and where its slew ends, and drifts from both at its frequency.
         double boundSeconds = Math.max(
-                truth.farthestSeconds(offsetNanos),
-                truth.farthestSeconds(offsetNanos + Math.round(slewLeftNanos * timeline.slewRate())));
+                proved.farthestSeconds(offsetNanos),
+                proved.farthestSeconds(offsetNanos + Math.round(slewLeftNanos * timeline.slewRate())));
         if (boundSeconds >= Lineage.MAX_DISPERSION_SECONDS && !draft.state().isChecked()) {
             return draft;
         }
@@ -52,8 +52,8 @@ public final class CheckedSnapshots {
         ClockState state = isFollowing && !proof.isInDoubt() ? ClockState.SYNCHRONISED : ClockState.HOLDOVER;
         ClockSnapshot checked =
                 new ClockSnapshot(state, timeline, draft.leapSecond(), lineage, false, draft.expiresLocalNanos());
-        if (!(checked.rootDistanceSeconds(now) >= truth.farthestSeconds(offsetNanos) - nanosToSeconds(1))) {
-            throw new IllegalStateException(checked + " does not cover " + truth);
+        if (!(checked.rootDistanceSeconds(now) >= proved.farthestSeconds(offsetNanos) - nanosToSeconds(1))) {
+            throw new IllegalStateException(checked + " does not cover " + proved);
         }
         return checked;
     }

@@ -19,21 +19,21 @@ public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
     /**
      * The narrowest that is trusted, or else the majority below the own stratum; null if they prove nothing.
      *
-     * @param held gives pulses their second if there is no voter
+     * @param proved gives pulses their second if there is no voter
      * @param doubtLocalNanos evidence from this instant or before says nothing of the present
      */
     @Nullable
-    Majority basis(@Nullable Interval held, long doubtLocalNanos, Rate rate, long now) {
+    Majority basis(@Nullable Interval proved, long doubtLocalNanos, Rate rate, long now) {
         List<Evidence> voters = filter(evidence, each -> each.standing() != Standing.PULSE);
         List<Evidence> heard = filter(voters, each -> each.localNanos() > doubtLocalNanos);
         int unheard = voters.isEmpty() ? 0 : awaited + voters.size() - heard.size();
         Majority all = Majority.of(heard, unheard);
-        Interval agreed = voters.isEmpty() ? held : intervalOf(all, rate, now);
-        if (agreed == null || unheard > 0) {
+        Interval certain = voters.isEmpty() ? proved : intervalOf(all, rate, now);
+        if (certain == null || unheard > 0) {
             // The unheard may be those that contradict a source, so none counts for more than its vote.
             return all;
         }
-        List<Evidence> uncontradicted = filter(heard, each -> each.at(now, rate).overlaps(agreed));
+        List<Evidence> uncontradicted = filter(heard, each -> each.at(now, rate).overlaps(certain));
         // A server at the own stratum or above may have its bound from here. If it set the bound in turn, three that
         // list each other would widen it at every poll.
         int lowest = uncontradicted.stream().mapToInt(Evidence::stratum).min().orElse(0);
@@ -48,9 +48,9 @@ public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
                 case TRUSTED ->
                     new Evidence(
                             each.interval(), each.localNanos(), Math.min(each.stratum(), highest), each.standing());
-                case PULSE -> each.localNanos() > doubtLocalNanos ? each.numbered(agreed, now, rate) : null;
+                case PULSE -> each.localNanos() > doubtLocalNanos ? each.numbered(certain, now, rate) : null;
             };
-            if (trusted != null && trusted.at(now, rate).overlaps(agreed)) {
+            if (trusted != null && trusted.at(now, rate).overlaps(certain)) {
                 Interval rival = intervalOf(best, rate, now);
                 boolean isNarrower = rival == null || trusted.at(now, rate).radiusSeconds() < rival.radiusSeconds();
                 best = isNarrower ? new Majority(List.of(trusted), 1) : best;

@@ -34,10 +34,10 @@ public record Evidence(Interval interval, long localNanos, int stratum, Standing
     }
 
     /** A pulse in the only second that fits what is known; null if none does, or several. */
-    public @Nullable Evidence numbered(Interval known, long now, Rate rate) {
+    public @Nullable Evidence numbered(Interval certain, long now, Rate rate) {
         Interval pulse = at(now, rate);
-        long first = Math.ceilDiv(known.lowNanos() - pulse.highNanos(), NANOS_PER_SECOND);
-        long last = Math.floorDiv(known.highNanos() - pulse.lowNanos(), NANOS_PER_SECOND);
+        long first = Math.ceilDiv(certain.lowNanos() - pulse.highNanos(), NANOS_PER_SECOND);
+        long last = Math.floorDiv(certain.highNanos() - pulse.lowNanos(), NANOS_PER_SECOND);
         long nanos = first * NANOS_PER_SECOND;
         Interval shifted = new Interval(interval.lowNanos() + nanos, interval.highNanos() + nanos);
         return first == last ? new Evidence(shifted, localNanos, stratum, standing) : null;

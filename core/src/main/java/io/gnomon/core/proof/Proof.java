@@ -67,13 +67,13 @@ public final class Proof {
     public Proof after(Electorate electorate, long now) {
         Interval before = at(now);
         Majority basis = electorate.basis(before, doubtLocalNanos, rate(), now);
-        Interval said = basis == null ? null : basis.at(now, rate());
-        if (basis == null || said == null || (before != null && isEcho(basis, said, before))) {
+        Interval certain = basis == null ? null : basis.at(now, rate());
+        if (basis == null || certain == null || (before != null && isEcho(basis, certain, before))) {
             return this;
         }
         RateWindow past =
-                recollection == null ? window : RateWindow.inheriting(recollection.rateGiven(said, stability, now));
-        RateWindow next = before == null || before.overlaps(said) ? past.with(basis, stability) : null;
+                recollection == null ? window : RateWindow.inheriting(recollection.rateGiven(certain, stability, now));
+        RateWindow next = before == null || before.overlaps(certain) ? past.with(basis, stability) : null;
         boolean isContradiction = next == null;
         if (next == null) {
             // The claim is void, since the clock has jumped, or its rate has, or most sources have lied. This is only
@@ -81,7 +81,7 @@ public final class Proof {
             RateWindow shaken = RateWindow.inheriting(rate().widened(Math.max(LEAST_SETBACK, 4 * rate().width())));
             next = Objects.requireNonNull(shaken.with(basis, stability));
         }
-        Interval interval = Objects.requireNonNullElse(basis.at(now, next.rate()), said);
+        Interval interval = Objects.requireNonNullElse(basis.at(now, next.rate()), certain);
         return new Proof(stability, next, new Held(interval, now, basis, isContradiction), doubtLocalNanos, null);
     }
 
@@ -134,12 +134,12 @@ public final class Proof {
      * With its own sources gone, a server must not trade its holdover for that of another which may have followed it.
      * A pulse's interval is never kept in this way, since its second came from those very servers.
      */
-    private boolean isEcho(Majority basis, Interval said, Interval before) {
+    private boolean isEcho(Majority basis, Interval certain, Interval before) {
         return held != null
                 && !isInDoubt()
                 && held.basis().evidence().getFirst().standing() != Standing.PULSE
                 && basis.stratum() > stratum()
-                && said.overlaps(before)
-                && said.radiusSeconds() >= before.radiusSeconds();
+                && certain.overlaps(before)
+                && certain.radiusSeconds() >= before.radiusSeconds();
     }
 }

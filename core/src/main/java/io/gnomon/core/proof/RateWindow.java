@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The local clock's rate, from pairs of the majorities of the last six or seven hours. Two that are an hour apart and
  * each within 9 ms give the mean rate between them to 5 ppm, and the rate is always within the stability of that mean.
- * Each majority holds the truth by itself, so liars who take turns cannot bend the rate.
+ * Each majority holds true time by itself, so liars who take turns cannot bend the rate.
  *
  * @param marks newest first, and ever further apart
  * @param inherited proved before the oldest mark, and kept until the marks fill the window
@@ -33,12 +33,12 @@ record RateWindow(List<Mark> marks, Rate inherited) {
     @Nullable
     RateWindow with(Majority majority, double stability) {
         long now = majority.localNanos();
-        Interval said = majority.at(now, rate());
-        if (said == null || (!marks.isEmpty() && now < marks.getFirst().localNanos())) {
+        Interval certain = majority.at(now, rate());
+        if (certain == null || (!marks.isEmpty() && now < marks.getFirst().localNanos())) {
             return this;
         }
         List<Mark> next = new ArrayList<>(marks.size() + 1);
-        next.add(new Mark(majority, now, said.radiusSeconds(), Rate.ANY));
+        next.add(new Mark(majority, now, certain.radiusSeconds(), Rate.ANY));
         // A majority's older samples are carried by a rate themselves, so each pair builds on the shorter ones.
         Rate known = Rate.ANY;
         for (Mark mark : marks) {

@@ -13,10 +13,10 @@ import io.gnomon.core.discipline.Interval;
 public record Recollection(Interval interval, long localNanos, Rate rate, double stability) {
 
     /** The rate, if it has led to where a majority now is. A reboot starts the counter again, so after one it has not. */
-    Rate rateGiven(Interval said, double presentStability, long now) {
+    Rate rateGiven(Interval certain, double presentStability, long now) {
         Rate allowed = rate.allowing(presentStability - stability);
         long ageNanos = now - localNanos;
         boolean isRecent = ageNanos >= 0 && ageNanos <= RateWindow.WINDOW_NANOS;
-        return isRecent && allowed.carry(interval, ageNanos).overlaps(said) ? allowed : Rate.ANY;
+        return isRecent && allowed.carry(interval, ageNanos).overlaps(certain) ? allowed : Rate.ANY;
     }
 }

@@ -71,7 +71,7 @@ public final class Rfc5905Discipline implements Discipline {
     }
 
     @Override
-    public Steering steer(List<? extends Witness> believed, Interval agreed, long nowLocalNanos) {
+    public Steering steer(List<? extends Witness> believed, Interval likely, long nowLocalNanos) {
         long offsetNanos = loop.advanceTo(nowLocalNanos);
         List<Survivor> candidates = new ArrayList<>();
         for (Witness source : believed) {

@@ -5,7 +5,7 @@ import io.gnomon.core.wire.Leap;
 /**
  * One measurement: at {@code localNanos}, the source's UTC was {@code timeNanos}.
  *
- * <p>If the source is honest, the truth lies within half of both delays plus both dispersions.
+ * <p>If the source is honest, true time lies within half of both delays plus both dispersions.
  *
  * @param localNanos for an exchange, midway between sending and receiving
  * @param timeNanos for an exchange, midway between the server's two stamps
@@ -14,7 +14,7 @@ import io.gnomon.core.wire.Leap;
  * @param stratum the source's own: 0 for a reference clock
  * @param referenceId what gnomon announces while it follows this source
  * @param upstreamReferenceId what the source itself announces; 0 for a reference clock
- * @param maxLatencySeconds how much later still the truth may be, as when a sentence arrives some time after the second
+ * @param maxLatencySeconds how much later still true time may be, as when a sentence arrives some time after the second
  *     that it names; it widens the bound on that side alone
  */
 public record Sample(

@@ -27,6 +27,6 @@ public interface SourceRegistry {
         return false;
     }
 
-    /** Unix nanoseconds within 68 years of the truth, whatever the host's clock says. */
+    /** Unix nanoseconds within 68 years of true time, whatever the host's clock says. */
     long eraPivotNanos();
 }

@@ -21,15 +21,15 @@ final class Advice {
     /** The reason for the clock's state while this is the system peer. */
     static String following(SourceState peer, Proof proof, Policy policy, long now) {
         String following = "following " + peer.name;
-        Interval held = proof.at(now);
+        Interval proved = proof.at(now);
         double ownSeconds = peer.boundSeconds()
                 + Math.scalb(policy.stability(), peer.options().minPoll() - 1);
         if (peer.smear.isPossible()) {
             return following + ", which may be smearing the leap second";
         } else if (peer.evidence().standing() == Standing.VOTER
                 && !peer.options().pooled()
-                && held != null
-                && held.radiusSeconds()
+                && proved != null
+                && proved.radiusSeconds()
                         > TRUST_GAIN
                                 * Math.max(
                                         ownSeconds,

@@ -8,7 +8,7 @@ import io.gnomon.core.discipline.Measurement;
 /**
  * A measurement, and the errors that it may have on one side alone.
  *
- * @param earlierSeconds how much earlier than its other bounds allow the truth may be
+ * @param earlierSeconds how much earlier than its other bounds allow true time may be
  * @param laterSeconds how much later
  */
 record BoundedSample(Measurement measurement, double earlierSeconds, double laterSeconds) {

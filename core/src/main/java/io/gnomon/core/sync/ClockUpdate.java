@@ -34,7 +34,7 @@ final class ClockUpdate {
         FORCED
     }
 
-    /** A majority has put the truth too far from the clock to slew there. It stands until one agrees with the clock. */
+    /** A majority has put true time too far from the clock to slew there. It stands until one agrees with the clock. */
     record Dispute(double seconds, boolean isRefused) {}
 
     private final ServedClock clock;
@@ -179,7 +179,7 @@ final class ClockUpdate {
             rounds++;
         }
         dispute = new Dispute(seconds, isRefused);
-        // A step to where the last majority allowed the truth to be, as when a pulse joins sentences, contradicts
+        // A step to where the last majority allowed true time to be, as when a pulse joins sentences, contradicts
         // nothing.
         double allowedSeconds =
                 latitudeSeconds + (lastSync == null ? 0 : lastSync.ageSeconds(now) * Oscillator.TOLERANCE);

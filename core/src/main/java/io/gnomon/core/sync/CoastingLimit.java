@@ -19,7 +19,7 @@ final class CoastingLimit {
     /**
      * Returns the offset, moved as little as the limit needs.
      *
-     * @param likely where the majority now puts the truth
+     * @param likely where the majority now puts true time
      */
     long apply(long offsetNanos, Interval likely, Rate rate, long now) {
         Interval carried = sharp == null ? likely : rate.carry(sharp, now - sharpLocalNanos);

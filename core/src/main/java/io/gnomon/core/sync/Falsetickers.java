@@ -33,9 +33,9 @@ final class Falsetickers {
         return lieNanos.containsKey(source.identity);
     }
 
-    /** @param truth does not overlap the source's interval */
-    void add(SourceState source, Interval truth) {
-        long nanos = source.offsetNanos() - truth.middleNanos();
+    /** @param certain does not overlap the source's interval */
+    void add(SourceState source, Interval certain) {
+        long nanos = source.offsetNanos() - certain.middleNanos();
         if (!contains(source)) {
             events.accept(new ClockEvent.FalsetickerFound(source.name, nanosToSeconds(nanos)));
         }
@@ -56,7 +56,7 @@ final class Falsetickers {
     }
 
     /** They are held against the others' majority, and against the bound if that is narrower. */
-    void review(Roll roll, @Nullable Interval held, long now) {
+    void review(Roll roll, @Nullable Interval proved, long now) {
         List<SourceState> all = roll.all();
         if (all.stream().noneMatch(this::contains)) {
             return;
@@ -71,30 +71,30 @@ final class Falsetickers {
             all.stream().filter(ofAll::allows).forEach(this::remove);
             return;
         }
-        Interval truth = vote == null
-                ? held
-                : held != null && held.overlaps(vote.certain()) ? held.intersection(vote.certain()) : vote.certain();
-        all.forEach(source -> review(source, truth, vote == null, now));
+        Interval certain = vote == null
+                ? proved
+                : proved != null && proved.overlaps(vote.certain()) ? proved.intersection(vote.certain()) : vote.certain();
+        all.forEach(source -> review(source, certain, vote == null, now));
     }
 
     /**
      * A new sample that fits what is known clears a falseticker in two ways: it holds the served time, or it has moved by
      * over half of the lie. So one that was 0.2 s wrong must move by 0.1 s, however wide holdover has made the bound.
      *
-     * @param truth null if nothing is known
+     * @param certain null if nothing is known
      * @param isAlone there is no majority, which if it is vaguer than the lie may have moved the clock as far
      */
-    private void review(SourceState source, @Nullable Interval truth, boolean isAlone, long now) {
+    private void review(SourceState source, @Nullable Interval certain, boolean isAlone, long now) {
         Long lie = lieNanos.get(source.identity);
         if (lie == null || !source.hasNewSample() || source.recent.hasSuspect()) {
             return;
-        } else if (truth != null && !truth.overlaps(source.interval())) {
-            add(source, truth);
+        } else if (certain != null && !certain.overlaps(source.interval())) {
+            add(source, certain);
             return;
         }
         long servedNanos = clock.offsetNanos(now);
-        servedNanos = truth == null ? servedNanos : truth.clamp(servedNanos);
-        boolean isTelling = isAlone || truth == null || truth.radiusSeconds() < Math.abs(nanosToSeconds(lie));
+        servedNanos = certain == null ? servedNanos : certain.clamp(servedNanos);
+        boolean isTelling = isAlone || certain == null || certain.radiusSeconds() < Math.abs(nanosToSeconds(lie));
         if (source.interval().nearestSeconds(servedNanos) == 0
                 || (isTelling && Math.abs(source.offsetNanos() - servedNanos - lie) > Math.abs(lie) / 2)) {
             remove(source);

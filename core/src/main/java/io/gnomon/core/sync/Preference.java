@@ -21,10 +21,10 @@ final class Preference {
         if (discipline.countsMidpoints()) {
             List<Interval> ballots = new ArrayList<>();
             chosen.stream().filter(SourceState::votes).forEach(source -> ballots.add(discipline.ballot(source, now)));
-            Interval agreed = Vote.sharedByMost(ballots, true);
+            Interval likely = Vote.sharedByMost(ballots, true);
             chosen = narrow(
                     chosen,
-                    source -> agreed != null && discipline.ballot(source, now).overlaps(agreed));
+                    source -> likely != null && discipline.ballot(source, now).overlaps(likely));
         }
         return chosen;
     }

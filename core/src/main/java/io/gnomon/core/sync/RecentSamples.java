@@ -121,7 +121,7 @@ final class RecentSamples {
         return jitterSeconds;
     }
 
-    /** How far a reference clock's samples stray, whatever its driver claims. A server's always hold the truth. */
+    /** How far a reference clock's samples stray, whatever its driver claims. A server's always hold true time. */
     double scatterSeconds() {
         return isNetwork ? 0 : JITTERS * jitterSeconds + ticks.tick();
     }

@@ -26,14 +26,14 @@ final class SampleIntake {
     /**
      * Null if it cannot be told which second the sample belongs to.
      *
-     * @param held where the proof puts the truth at the instant of the sample
+     * @param proved where the proof puts true time at the instant of the sample
      */
     @Nullable
-    BoundedSample convert(SourceState source, Sample sample, @Nullable Interval held, double frequency, Policy policy) {
+    BoundedSample convert(SourceState source, Sample sample, @Nullable Interval proved, double frequency, Policy policy) {
         long localNanos = sample.localNanos();
         long utcNanos = sample.timeNanos() + source.options().offsetNanos();
         if (source.role() == SourceRole.PULSE) {
-            BoundedSample pulse = held == null ? null : number(sample, utcNanos - localNanos, held);
+            BoundedSample pulse = proved == null ? null : number(sample, utcNanos - localNanos, proved);
             source.lacksSecond = pulse == null;
             return pulse;
         }
@@ -54,10 +54,10 @@ final class SampleIntake {
     }
 
     /** The nearest second, unless another fits too. If none fits, selection will find the pulse false. */
-    private static @Nullable BoundedSample number(Sample sample, long offsetNanos, Interval held) {
-        long seconds = Math.floorDiv(held.middleNanos() - offsetNanos + NANOS_PER_SECOND / 2, NANOS_PER_SECOND);
+    private static @Nullable BoundedSample number(Sample sample, long offsetNanos, Interval proved) {
+        long seconds = Math.floorDiv(proved.middleNanos() - offsetNanos + NANOS_PER_SECOND / 2, NANOS_PER_SECOND);
         long nearestNanos = offsetNanos + seconds * NANOS_PER_SECOND;
-        return held.farthestSeconds(nearestNanos) + sample.dispersionSeconds() >= 1
+        return proved.farthestSeconds(nearestNanos) + sample.dispersionSeconds() >= 1
                 ? null
                 : new BoundedSample(measurement(sample, nearestNanos), 0, 0);
     }

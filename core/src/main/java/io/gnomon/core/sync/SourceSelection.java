@@ -250,12 +250,12 @@ final class SourceSelection {
 
     /** Once the second is known, pulses keep it. */
     private @Nullable Truechimers pulsesAlone(Roll roll, Proof proof, long now) {
-        Interval held = proof.at(now);
+        Interval proved = proof.at(now);
         List<SourceState> pulses = falsetickers.inGoodStanding(roll.others());
         pulses.removeIf(pulse -> pulse.role() != SourceRole.PULSE
                 || !pulse.isReady()
-                || held == null
-                || !pulse.interval().overlaps(held));
+                || proved == null
+                || !pulse.interval().overlaps(proved));
         Interval shared =
                 Majority.sharedBy(pulses.stream().map(SourceState::interval).toList(), pulses.size());
         if (shared == null) {
@@ -267,9 +267,9 @@ final class SourceSelection {
     }
 
     /** Other addresses are tried for the side that has left the bound, or for all if the bound cannot tell or is spent. */
-    private @Nullable Truechimers tie(List<SourceState> standing, @Nullable Interval held, boolean isChecked) {
+    private @Nullable Truechimers tie(List<SourceState> standing, @Nullable Interval proved, boolean isChecked) {
         Predicate<SourceState> hasLeft =
-                voter -> held != null && !voter.interval().overlaps(held);
+                voter -> proved != null && !voter.interval().overlaps(proved);
         standing.stream().filter(hasLeft).forEach(voter -> voter.isOutvoted = true);
         if (standing.stream().noneMatch(voter -> voter.isOutvoted) || !isChecked) {
             standing.forEach(voter -> voter.isOutvoted = true);

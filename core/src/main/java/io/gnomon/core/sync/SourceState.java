@@ -169,11 +169,11 @@ final class SourceState implements Witness {
     }
 
     Evidence evidence() {
-        Testimony said = requireNonNull(testimony);
+        Testimony stated = requireNonNull(testimony);
         Standing standing = isNetwork() && !options.trust() ? Standing.VOTER : Standing.TRUSTED;
         return new Evidence(
-                said.interval(),
-                said.sample().localNanos(),
+                stated.interval(),
+                stated.sample().localNanos(),
                 stratum(),
                 role == SourceRole.PULSE ? Standing.PULSE : standing);
     }
@@ -226,18 +226,18 @@ final class SourceState implements Witness {
             return new SourceEstimate(
                     verdict, stratum, Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN, outliers);
         }
-        Testimony said = recent.testimony(rate, frequency);
-        long ageNanos = now - said.sample().localNanos();
-        long estimateNanos = said.offsetNanos() + Math.round(ageNanos * frequency);
+        Testimony stated = recent.testimony(rate, frequency);
+        long ageNanos = now - stated.sample().localNanos();
+        long estimateNanos = stated.offsetNanos() + Math.round(ageNanos * frequency);
         return new SourceEstimate(
                 verdict,
                 stratum,
                 nanosToSeconds(estimateNanos - servedOffsetNanos),
-                said.sample().delaySeconds(),
+                stated.sample().delaySeconds(),
                 recent.jitterSeconds(),
                 fitness == Fitness.TOO_DISTANT
-                        ? said.boundSeconds()
-                        : rate.carry(said.interval(), ageNanos).farthestSeconds(estimateNanos),
+                        ? stated.boundSeconds()
+                        : rate.carry(stated.interval(), ageNanos).farthestSeconds(estimateNanos),
                 ageSeconds(now),
                 outliers,
                 discipline.asymmetrySeconds(this));
@@ -288,7 +288,7 @@ final class SourceState implements Witness {
         return offsetNanos;
     }
 
-    /** How far from its estimate the truth could be when the sample was new. */
+    /** How far from its estimate true time could be when the sample was new. */
     double boundSeconds() {
         return requireNonNull(testimony).boundSeconds();
     }

@@ -112,8 +112,8 @@ final class SystemProcess {
     /** Returns whether the source has changed. */
     boolean accept(SourceState source, Sample sample, long now) {
         Oscillator oscillator = oscillator();
-        Interval held = prover.proof().at(sample.localNanos());
-        BoundedSample bounded = intake.convert(source, sample, held, oscillator.frequency(), policy);
+        Interval proved = prover.proof().at(sample.localNanos());
+        BoundedSample bounded = intake.convert(source, sample, proved, oscillator.frequency(), policy);
         if (bounded == null) {
             // A pulse's earlier samples would otherwise speak for it when it has a second again.
             boolean isLost = source.lacksSecond && source.recent.size() > 0;
@@ -126,7 +126,7 @@ final class SystemProcess {
             source.recent.countStray();
             return true;
         }
-        boolean isSurprise = held != null && !held.overlaps(bounded.interval(0)) && !falsetickers.contains(source);
+        boolean isSurprise = proved != null && !proved.overlaps(bounded.interval(0)) && !falsetickers.contains(source);
         if (isSurprise && source.isNetwork() && source.votes() && now >= quietLocalNanos) {
             // It may be the first to show a pause or a new rate, which the others would not confirm for a whole poll.
             quietLocalNanos = now + QUIET_NANOS;
@@ -143,13 +143,13 @@ final class SystemProcess {
 
     /** Ten seconds of distant samples prove the rate to 2000 ppm, which is too little to last until a long poll. */
     void hurryIfRateIsUnproved(long now) {
-        Interval held = prover.proof().at(now);
+        Interval proved = prover.proof().at(now);
         SourceState peer = update.peer();
-        if (held != null
+        if (proved != null
                 && peer != null
                 && now >= hurryLocalNanos
                 && oscillator().tolerance() > Oscillator.MAX_FREQUENCY
-                && 2 * held.farthestSeconds(clock.offsetNanos(now))
+                && 2 * proved.farthestSeconds(clock.offsetNanos(now))
                         > peer.boundSeconds() + policy.maxDistanceSeconds()) {
             hurryLocalNanos = now + HURRY_NANOS;
             askForSamples();

@@ -8,6 +8,6 @@ import io.gnomon.core.discipline.Measurement;
  *
  * @param interval that sample's own, or wider, as of its instant
  * @param offsetNanos the best estimate at that instant, which is off the middle if the interval is wider on one side
- * @param boundSeconds how far from the estimate the truth could be then
+ * @param boundSeconds how far from the estimate true time could be then
  */
 record Testimony(Measurement sample, Interval interval, long offsetNanos, double boundSeconds) {}

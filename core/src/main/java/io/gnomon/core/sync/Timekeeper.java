@@ -252,10 +252,10 @@ public final class Timekeeper implements SourceRegistry {
             long servedNanos = clock.offsetNanos(now);
             long offsetNanos = servedNanos + hostNanos - snapshot.timeNanos(now);
             // The served time can lie beyond the proved interval, so the pause is measured from whichever is earlier.
-            Interval held = Objects.requireNonNullElse(prover.proof().at(now), new Interval(servedNanos, servedNanos));
-            if (offsetNanos - Math.min(servedNanos, held.highNanos()) > HostOffset.LEAST_JUMP_NANOS) {
+            Interval proved = Objects.requireNonNullElse(prover.proof().at(now), new Interval(servedNanos, servedNanos));
+            if (offsetNanos - Math.min(servedNanos, proved.highNanos()) > HostOffset.LEAST_JUMP_NANOS) {
                 process.suspectJump(
-                        new Interval(0, offsetNanos + slewNanos - Math.min(servedNanos, held.lowNanos())), now);
+                        new Interval(0, offsetNanos + slewNanos - Math.min(servedNanos, proved.lowNanos())), now);
             }
         }
     }
@@ -323,10 +323,10 @@ public final class Timekeeper implements SourceRegistry {
      * clock that is days wrong, the scale would not run straight through a leap second at the sources' date.
      */
     private long dateNanos(long now) {
-        Interval held =
+        Interval proved =
                 snapshot.state() == ClockState.LOCAL ? null : prover.proof().at(now);
         long servedNanos = clock.offsetNanos(now);
-        return now + (held == null ? servedNanos : held.clamp(servedNanos));
+        return now + (proved == null ? servedNanos : proved.clamp(servedNanos));
     }
 
     private void remember(long now) {

@@ -8,7 +8,7 @@ import java.util.List;
  *
  * @param members all of them that are ready to steer by
  * @param believed those that do steer: the preferred ones if there are any, and the pulses
- * @param likely where they put the truth, and so where the clock should be
+ * @param likely where they put true time, and so where the clock should be
  * @param votes how many clocks that tell the whole time they are
  */
 record Truechimers(List<SourceState> members, List<SourceState> believed, Interval likely, int votes) {

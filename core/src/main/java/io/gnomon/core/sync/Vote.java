@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * What more than half of some sources have in common: the intersection algorithm of RFC 5905, section 11.2.1, with
  * erratum 6207.
  *
- * @param likely where the truth is if as few as possible are lying
+ * @param likely where true time is if as few as possible are lying
  * @param certain where it is whichever minority is lying
  */
 record Vote(Interval likely, Interval certain) {
