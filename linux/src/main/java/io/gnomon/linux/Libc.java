@@ -52,7 +52,7 @@ public final class Libc {
         return thrown instanceof RuntimeException runtime ? runtime : new IllegalStateException(thrown);
     }
 
-    /** Apart, so that {@link #isSupported} links nothing. */
+    /** A class of its own, so that calling {@link #isSupported} does not start the native linker. */
     private static final class Symbols {
         private static final MethodHandle DLSYM = Linker.nativeLinker()
                 .downcallHandle(

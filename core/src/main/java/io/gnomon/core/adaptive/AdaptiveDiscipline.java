@@ -83,7 +83,7 @@ public final class AdaptiveDiscipline implements Discipline {
 
     @Override
     public void stepped(long offsetNanos, long nowLocalNanos) {
-        // A reference clock's estimate rests on that clock alone, and is forgotten if that clock has jumped.
+        // Only the servers' estimate restarts. A reference clock's is dropped by forget, if that clock has jumped.
         hasNews = true;
         servers.restart(prior, offsetNanos);
     }

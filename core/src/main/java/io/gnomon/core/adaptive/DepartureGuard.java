@@ -135,7 +135,8 @@ final class DepartureGuard {
         samplesBack = isBack ? samplesBack + 1 : 0;
         samplesAbove += !isBack && residual > 0 ? 1 : 0;
         samplesBelow += !isBack && residual < 0 ? 1 : 0;
-        // No oscillator makes a step. A change of frequency adds at each sample what took the first over the gate.
+        // A step stays at its first size, and a change of frequency keeps growing. If the first sample was 2 us past
+        // the gate, a ramp adds at least 2 us a sample. Growth of under half of that counts as a step.
         double halfGrown = firstSeconds + (age - 1) * (firstSeconds - gateSeconds) / 2;
         boolean isStep = firstSeconds > STEP_GATES * gateSeconds && size <= halfGrown;
         ExcursionHistory history = isStep ? steps : ramps;
@@ -145,7 +146,7 @@ final class DepartureGuard {
         }
         double seconds = nanosToSeconds(bank.localNanos() - older.localNanos());
         if (Math.min(samplesAbove, samplesBelow) >= SCATTERED_SAMPLES) {
-            // The noise has grown, which is neither.
+            // Samples on both sides of the course are neither an excursion nor a change: the noise has grown.
             return restore(bank);
         } else if (drifted > peakSeconds
                 || age >= (isStep ? LONGEST_STEP_SAMPLES : LONGEST_RAMP_SAMPLES)

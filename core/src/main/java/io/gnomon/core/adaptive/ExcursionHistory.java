@@ -39,7 +39,7 @@ final class ExcursionHistory {
     }
 
     void endAsExcursion() {
-        // The next one may last somewhat longer.
+        // The next excursion may last longer, so this one also counts for about four times its age.
         int last = group(Math.max(1, pendingAge));
         for (int group = last + 1; group <= Math.min(last + LONGER_GROUPS, AGE_GROUPS - 1); group++) {
             pending[group] = Math.max(pending[last], pending[Math.max(0, last - 1)]);

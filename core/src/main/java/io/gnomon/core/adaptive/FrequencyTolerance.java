@@ -49,8 +49,9 @@ final class FrequencyTolerance {
     }
 
     /**
-     * How far from the frequency the slope of a line through the first interval and the present one may be. This
-     * needs no model of the noise, and gives way to that model as it is learned.
+     * How wrong the frequency may be, by the first interval and the present one alone. Two that are each good to 5 ms
+     * and 1000 s apart leave 10 ppm open. This needs no model of the noise, and fades out from 2048 to 4096 s, by when
+     * that model has been learned.
      */
     private double leftOpen(double frequency, Interval stated, long nowLocalNanos) {
         if (first == null || nowLocalNanos <= firstLocalNanos) {

@@ -78,7 +78,7 @@ final class MixtureFit {
         for (int rank = from; rank < to; rank++) {
             spread += (values.get(rank) - mean) * (values.get(rank) - mean) / (to - from);
         }
-        // A lone value stands for the gap around it, or a component would collapse onto it.
+        // A bin of one or two values gets the spread of the gap around it, or a component would shrink onto it.
         double below = from >= 2 ? mean - values.get(from - 2) : Double.POSITIVE_INFINITY;
         double above = to + 1 < total ? values.get(to + 1) - mean : Double.POSITIVE_INFINITY;
         double gap = Math.min(below, above) / 2;

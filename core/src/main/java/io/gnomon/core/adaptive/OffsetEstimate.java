@@ -57,7 +57,10 @@ record OffsetEstimate(double seconds, double variance, double maxBias) {
         return origin + mean / total;
     }
 
-    /** These do not age as selection's intervals do, so they expose smaller lies. */
+    /**
+     * Drops those that agree with no more than half. Unlike selection's intervals these do not widen with age, so they
+     * expose smaller errors.
+     */
     private static List<OffsetEstimate> withoutImpossible(List<OffsetEstimate> offsets) {
         List<OffsetEstimate> kept = offsets.stream()
                 .filter(one -> 2 * offsets.stream().filter(one::couldAgreeWith).count() > offsets.size())
@@ -74,7 +77,10 @@ record OffsetEstimate(double seconds, double variance, double maxBias) {
         return Math.clamp(2 - ageSeconds / CALIBRATION_SECONDS, 0, 1);
     }
 
-    /** As much of a difference as its noise does not explain: none of it below the threshold, in variances. */
+    /**
+     * Shrinks a difference that noise may explain. With a threshold of 9 variances, one of up to 3 deviations gives 0,
+     * and one of 6 keeps 94% of its size.
+     */
     static double significant(double difference, double variance, double threshold) {
         double square = difference * difference;
         return square <= threshold * variance ? 0 : difference * (1 - Math.pow(threshold * variance / square, 2));

@@ -51,7 +51,10 @@ final class OneWayModel implements NoiseModel {
         return isSuspect(observation) ? eitherAlone(observation.delay()) : product(observation.delay());
     }
 
-    /** How deep the last long queue stood says nothing of this one, but the other direction may be as it always is. */
+    /**
+     * For an exchange that met a long queue, whose length cannot be learned from earlier ones. One direction may still
+     * have had its usual delay, so the density has a peak for each of the two.
+     */
     private Mixture eitherAlone(double delay) {
         int most = out.size() + back.size();
         Mixture noise = new Mixture(new double[most], new double[most], new double[most]);

@@ -12,10 +12,10 @@ import io.gnomon.core.source.SourceOptions;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How often to ask one server. What a request gains is the share of the estimate that it renews, which is about the
- * interval over the filters' memory. A near server is the operator's own and costs nothing, so a small gain is enough.
- * A distant or pooled one is somebody else's, and a request to it has to gain much more, of an error that
- * the path's own asymmetry would not hide.
+ * How often to ask one server. A request's gain is the share of the estimate that it renews: 1/8 for a poll of 64 s, if
+ * the filters average over 512 s. A near server is the operator's own and costs nothing, so that is enough. A distant
+ * or pooled one is somebody else's. A request to it must gain 1/2, and is saved while the estimate's error is too small
+ * to show beside the path's asymmetry.
  */
 final class PollInterval {
     private final SourceOptions options;

@@ -110,8 +110,9 @@ final class ReferenceClockFilter {
     }
 
     /**
-     * Periodic noise has to be overstated to the bank, which would otherwise take it for wander, and that makes the
-     * bank slow. One more filter takes the bank's word for the wander, and the noise as it is.
+     * The bank is told that periodic noise is larger than it is, or it would follow that noise as the oscillator's
+     * wander. That makes the bank slow, so the served estimate comes from one more filter, which has the bank's wander
+     * and the noise at its real size.
      */
     private KalmanState refined(double offset, double seconds) {
         KalmanState state = estimate.copy();

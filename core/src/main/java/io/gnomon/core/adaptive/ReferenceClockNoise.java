@@ -27,6 +27,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * What has been learned of the errors in a reference clock's samples. White noise gets a density of its own shape.
  * Correlated or quantised noise gets a Gaussian that is wide enough to keep the filters from following it.
+ *
+ * <p>This only weights the samples, and may be far narrower than their worst error. No error bound rests on it: those
+ * use the cruder jitter of {@code RecentSamples}, which is the same under either discipline.
  */
 final class ReferenceClockNoise {
     /** The median size of a Gaussian value, in standard deviations. */
@@ -84,7 +87,7 @@ final class ReferenceClockNoise {
             density = Mixture.gaussian(0, variance);
         } else if (burstVariance > 0) {
             double recent = medianVariance(BURST_SAMPLES);
-            // A few outliers close together look like a burst, and must not leave a long shadow.
+            // A few outliers close together also start a burst, so its variance must fall quickly once they are past.
             burstVariance = Math.min(burstVariance + (recent - burstVariance) / BURST_SAMPLES, LARGEST_SQUARE * recent);
             burstVariance = burstVariance > BURST_END_VARIANCES * whiteVariance ? burstVariance : 0;
         } else if (Integer.bitCount(largeBits << (Integer.SIZE - BURST_SAMPLES)) >= BURST_LARGE_SAMPLES) {

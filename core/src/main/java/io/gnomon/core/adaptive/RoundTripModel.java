@@ -65,7 +65,7 @@ final class RoundTripModel implements NoiseModel {
             growth = (growth * growth * sums.growthSurprise + PRIOR_SAMPLES * PRIOR_GROWTH)
                     / (growth * sums.excessSquared + PRIOR_SAMPLES);
         }
-        // The residuals of a short spell all share one error of the estimate.
+        // A few residuals all carry the same error of the estimate, which averaging them does not reduce.
         double shared = count < SHAPE_SAMPLES
                 ? SortedValues.of(observations, observation -> observation.estimateVariance)
                         .median()
@@ -74,7 +74,10 @@ final class RoundTripModel implements NoiseModel {
                 expected + OffsetEstimate.significant(intercept - expected, interceptVariance + shared, BIAS_VARIANCES);
     }
 
-    /** The median, or what the shortest round trips suggest it would be if most had not met a standing queue. */
+    /**
+     * The median's excess over the least value. If most met a standing queue, the lowest quarter or eighth is scaled up
+     * in its place: an excess of 1 ms at the quartile gives 3 ms.
+     */
     static double typicalExcess(SortedValues values) {
         double typical = values.median() - values.least();
         for (double share = 0.25; share * values.size() >= 3 && share > 0.1; share /= 2) {
@@ -158,7 +161,9 @@ final class RoundTripModel implements NoiseModel {
                         > EDGELESS_SHARE * (delays.quantile(0.75) - delays.quantile(0.25));
     }
 
-    /** Well below a floor that is known, the route has changed, which is as suspect as a queue. */
+    /**
+     * By its size once the floor is known: a round trip far below it means a new route, and is as suspect as a queue.
+     */
     private double excess(Observation observation) {
         double excess = observation.delay() - (followsFloor ? observation.recentFloor : delays.least());
         return delays.size() < SETTLED_SAMPLES ? Math.max(0, excess) : Math.abs(excess);

@@ -103,7 +103,7 @@ final class RouteChangeDetector {
         boolean isRoute = count == NOISIER_SAMPLES
                 ? lift > spread(run)
                 : lift > SAME_SPREADS * spread(run) && spread(run) < 2 * spread;
-        // Round trips in whole ticks are all alike, so their spread is no measure of the lift.
+        // With coarse stamps the spread may be 0, so the lift must also exceed the stamps' resolution.
         return isRoute && lift > resolution ? count : 0;
     }
 

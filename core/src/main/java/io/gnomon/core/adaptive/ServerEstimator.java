@@ -75,7 +75,7 @@ final class ServerEstimator {
         arrivals.removeIf(arrival -> arrival.source().equals(source));
         isChoiceStale = true;
         if (combined.contains(source) && combined.stream().noneMatch(servers::containsKey)) {
-            // All that the frequency rested on has jumped, and may have been sliding before it did.
+            // Every server behind the frequency has jumped or gone, and may have drifted first, so it is unproven.
             tolerance = new FrequencyTolerance(nominal);
             oscillator = FrequencyTolerance.unproven(oscillator.frequency());
         }
@@ -149,7 +149,7 @@ final class ServerEstimator {
                         - trueOffsetSeconds
                         + own.seconds()
                         + nanosToSeconds(originNanos - pulseOffsetNanos);
-                // More than the round trip can explain is a wrong clock.
+                // Asymmetry is at most half of the round trip. A larger difference is the server's own error.
                 if (Math.abs(seconds) <= own.distance()) {
                     route.asymmetry.add(seconds);
                 }

@@ -4,7 +4,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 
-/** Values in ascending order. */
 final class SortedValues {
     /** The standard deviation of a Gaussian over its interquartile range. */
     private static final double DEVIATIONS_PER_RANGE = 0.7413;

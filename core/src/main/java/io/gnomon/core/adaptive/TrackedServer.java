@@ -103,8 +103,8 @@ final class TrackedServer {
     }
 
     /**
-     * Whether coasting is still better than following a new route whose bias is only roughly known. Once it is not, it
-     * never is again.
+     * Whether to coast rather than use a new route, whose bias is still less well known than the offset. Once this is
+     * false, it stays so until the route changes again.
      */
     boolean isSettling(KalmanState state) {
         isSettling &=
@@ -124,7 +124,10 @@ final class TrackedServer {
         return outliers;
     }
 
-    /** What takes the route's offset back to that of a shorter route before it, as far as its extra length explains. */
+    /**
+     * The correction for a detour: the gap to the offset of the shorter route before it. A round trip that has grown by
+     * 8 ms can have moved the offset by 4 ms, so with a margin no more than 5 ms of the gap is put down to it.
+     */
     private double asymmetryCorrection() {
         OffsetEstimate own = route.offset();
         if (own == null || calibration == null) {
@@ -136,7 +139,7 @@ final class TrackedServer {
         boolean isClear =
                 Math.abs(gap) > Math.max(share * extra, CARRIED_DEVIATIONS * Math.sqrt(route.estimateVariance()));
         SortedValues delays = route.delays();
-        // A young route's offset lies where its usual samples do, not yet at its floor; it may only be a queue.
+        // A young route's offset still includes its usual queueing, which can explain that much more of the gap.
         double queueing =
                 delays != null && route.size() < PROVISIONAL_SAMPLES ? (delays.median() - delays.least()) / 2 : 0;
         double most = EXTRA_LENGTH_MARGIN * (extra + queueing);
@@ -164,7 +167,8 @@ final class TrackedServer {
         }
         hasJumpedSinceCalibration |= RouteChangeDetector.isAbrupt(old, count);
         SortedValues delays = SortedValues.of(old.latest(count), Observation::delay);
-        // Two detours of one length may be asymmetric in opposite ways, so only a return is recognised.
+        // An earlier route is reused only if the round trips have become shorter. Two detours of one length may be
+        // asymmetric in opposite ways.
         SortedValues leftDelays = old.delays();
         boolean isShorter = leftDelays != null && delays.least() < leftDelays.median();
         route = earlierRoutes.stream()

@@ -64,10 +64,10 @@ final class Tuning {
         /** Outliers are taken to be spread evenly over their distance from the estimate, plus this. */
         static final double OUTLIER_SPREAD_DEVIATIONS = 5;
 
-        /** Lower odds of an outlier count as none: they would leave a wide prior almost as wide, and waste a sample. */
+        /** Lower odds of an outlier count as none. Even 1% would keep 1% of a very wide prior, and waste the sample. */
         static final double NEGLIGIBLE_OUTLIER_ODDS = 0.01;
 
-        /** With less weight, the wildest hypotheses would rule the variance while saying nothing of the mean. */
+        /** Filters with less weight are left out of the estimate, since the wildest would swamp its variance. */
         static final double LEAST_COMBINED_WEIGHT = 1e-4;
 
         /** Filters with less weight rest until the next mixing, which gives each about two hundred times as much. */

@@ -191,7 +191,7 @@ public final class BroadcastAssociation implements Association {
                 sentLocalNanos, packet.transmitTime(), packet.transmitTime(), arrivedLocalNanos + strayNanos);
     }
 
-    /** A broadcast that was held up by as much as the local clock has drifted would seem to be on time. */
+    /** How far the local clock may have drifted since the volley. A broadcast held up by as much would seem on time. */
     private double driftSeconds(long localNanos) {
         return Units.nanosToSeconds(localNanos - requireNonNull(calibration).arrivedLocalNanos())
                 * oscillator.tolerance();

@@ -51,14 +51,16 @@ public record Exchange(long sentLocalNanos, long remoteReceiveTime, long remoteT
         ClockSnapshot clock = node.clock().snapshot();
         double frequencyCorrection = clock.timeline().frequency();
         double delaySeconds = delaySeconds() + frequencyCorrection * roundTripSeconds();
-        // The error goes into the delay, of which half counts. PHI is allowed for the whole round trip in any case.
+        // An error of frequency makes the delay wrong, and half of the delay counts toward the bound. So the tolerance
+        // beyond PHI counts by half, and PHI itself for the whole round trip.
         boolean isChecked = clock.state().isChecked();
         double frequencyTolerance =
                 isChecked ? clock.lineage().dispersionRate() : MAX_FREQUENCY + Math.abs(frequencyCorrection);
         double driftSeconds = (TOLERANCE + Math.max(0, frequencyTolerance - TOLERANCE) / 2)
                 * Math.abs(roundTripSeconds());
         if (!isChecked) {
-            // So much could not be allowed for the minute that a peer holds a packet, or no sample would be of use.
+            // An unchecked counter may be 11% off. That is allowed for over the delay alone: over the minute for which
+            // a peer holds a packet, it would add seconds, and no sample would be of use.
             driftSeconds += Rate.ANY.farthest(frequencyCorrection) / 2 * Math.abs(delaySeconds);
         }
         double precisionSeconds = Math.scalb(1.0, node.precision());

@@ -110,7 +110,8 @@ final class PeerDialogue {
         long origin = packet.originTime();
         Heard completed = sent != null && origin != 0 && origin == sent.receiveTime() ? answered : null;
         boolean isAnswer = completed != null || (sent != null && origin == sent.transmitTime());
-        // A peer that restarted or missed a packet must get an echo, but a replay must not displace a true answer.
+        // A packet that answers nothing may be from a peer that restarted, which needs an echo to go on. It may also be
+        // a replay, so it is kept only while no true answer has come.
         if (isAnswer || !isSentAnswered) {
             heard = new Heard(packet, arrivedLocalNanos);
             owesAnswer = true;

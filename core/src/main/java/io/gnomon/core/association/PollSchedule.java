@@ -61,7 +61,9 @@ final class PollSchedule {
         stretch = 1 + random.nextDouble() / 64;
     }
 
-    /** A packet that is no poll, since the peer owes nothing yet. Many in a row still slow the sending. */
+    /**
+     * Counts a packet sent before the peer's own interval is over. It is no miss, but many in a row slow the sending.
+     */
     void repeated() {
         unansweredPolls++;
     }

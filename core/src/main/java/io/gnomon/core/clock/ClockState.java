@@ -8,7 +8,7 @@ public enum ClockState {
     /** The sources are gone; the clock coasts on its learned frequency, with a growing bound. */
     HOLDOVER,
     UNSYNCHRONISED,
-    /** Time that is right only by decree: of {@code local-stratum} or a group of orphans. No source has checked it. */
+    /** The time of {@code local-stratum} or of a group of orphans. It is offered, though no source has checked it. */
     LOCAL;
 
     /** Whether replies offer the time for use. */

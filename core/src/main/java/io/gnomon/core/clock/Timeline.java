@@ -3,7 +3,7 @@ package io.gnomon.core.clock;
 /**
  * Maps local nanoseconds to a continuous time: a line through an anchor, plus a slew that ends by itself.
  *
- * @param frequency what the local clock lacks, in seconds per second
+ * @param frequency the correction that the local clock needs, in seconds per second: positive if it is slow
  * @param slewRate added to the frequency for {@code slewNanos} after the anchor
  */
 public record Timeline(long anchorLocalNanos, long anchorTimeNanos, double frequency, double slewRate, long slewNanos) {

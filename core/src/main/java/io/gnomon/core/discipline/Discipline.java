@@ -12,7 +12,7 @@ public interface Discipline {
     /** The source's past says nothing about its future: its clock has jumped, or it is gone. */
     void forget(Witness source);
 
-    /** The correctness interval as this discipline would state it. The error bound does not rest on it. */
+    /** The source's interval as this discipline would state it, for choosing whom to steer by. No bound rests on it. */
     Interval ballot(Witness source, long nowLocalNanos);
 
     /** Whether selection also wants the middles of the intervals to agree, as RFC 5905's does. */

@@ -17,7 +17,7 @@ public record Oscillator(double frequency, double tolerance) {
 
     public static final Oscillator UNKNOWN = new Oscillator(0, MAX_FREQUENCY);
 
-    /** What a discipline that starts from this takes for nominal: 0, unless the counter is near MAXFREQ or beyond it. */
+    /** The middle of a discipline's search: 0, or this frequency if it is over 400 ppm and so near the edge. */
     @Internal
     public double nominal() {
         return Math.abs(frequency) > 0.8 * MAX_FREQUENCY ? frequency : 0;

@@ -8,7 +8,7 @@ import io.netty.buffer.ByteBuf;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One slot's check of a request's MAC. The reply gets a MAC of the same key and length. */
+/** Checks a request's MAC, for one slot of a batch. The reply gets a MAC of the same key and length. */
 public final class KeyRequestAuthenticator implements RequestAuthenticator {
     private final Supplier<KeyTable> keys;
     private final PacketMac mac;

@@ -76,7 +76,7 @@ public final class LeapSchedule {
         return LeapSecond.NONE;
     }
 
-    /** Whether there could be a leap second at this midnight, for all that the table says. */
+    /** Whether a midnight is open: it ends June or December, and no current table says if it has a leap second. */
     @Internal
     public boolean isOpen(long midnightNanos) {
         return endsHalfYear(midnightNanos) && (table == null || !table.covers(midnightNanos));

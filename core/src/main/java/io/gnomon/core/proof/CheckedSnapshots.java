@@ -31,7 +31,7 @@ public final class CheckedSnapshots {
         long offsetNanos = timeline.at(now) + shiftNanos - now;
         long slewLeftNanos =
                 Math.clamp(timeline.anchorLocalNanos() + timeline.slewNanos() - now, 0, timeline.slewNanos());
-        // The clock is always between where it is and where its slew ends, and drifts from both at its frequency.
+        // A slew moves the clock steadily to its target, so the worse of its two ends covers each instant between.
         double boundSeconds = Math.max(
                 proved.farthestSeconds(offsetNanos),
                 proved.farthestSeconds(offsetNanos + Math.round(slewLeftNanos * timeline.slewRate())));
@@ -58,7 +58,7 @@ public final class CheckedSnapshots {
         return checked;
     }
 
-    /** The bound grows by itself, so a later expiry needs no new proof. A doubt voids all earlier snapshots, though. */
+    /** A snapshot's bound grows with its age, so a later expiry needs no new proof, unless a doubt has come since. */
     public static ClockSnapshot renewed(ClockSnapshot checked, long expiresLocalNanos) {
         return new ClockSnapshot(
                 checked.state(), checked.timeline(), checked.leapSecond(), checked.lineage(), false, expiresLocalNanos);

@@ -9,15 +9,15 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Those who take part in one vote. The first two assumptions say which of them may set the bound.
+ * The evidence of one vote. Assumptions 1 and 2 in the package's description say which of it may set the bound.
  *
  * @param awaited further voters that have yet to answer
- * @param ownStratum the one that replies announce
+ * @param ownStratum the stratum that this server announces
  */
 @Internal
 public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
     /**
-     * The narrowest that is trusted, or else the majority below the own stratum; null if they prove nothing.
+     * What sets the bound: the narrowest trusted source, or else a majority of lower strata; null if nothing does.
      *
      * @param proved gives pulses their second if there is no voter
      * @param doubtLocalNanos evidence from this instant or before says nothing of the present
@@ -30,12 +30,12 @@ public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
         Majority all = Majority.of(heard, unheard);
         Interval certain = voters.isEmpty() ? proved : intervalOf(all, rate, now);
         if (certain == null || unheard > 0) {
-            // The unheard may be those that contradict a source, so none counts for more than its vote.
+            // A trusted source counts alone only if no majority contradicts it, and the unheard may yet do so.
             return all;
         }
         List<Evidence> uncontradicted = filter(heard, each -> each.at(now, rate).overlaps(certain));
-        // A server at the own stratum or above may have its bound from here. If it set the bound in turn, three that
-        // list each other would widen it at every poll.
+        // At stratum 2, only strata 0 and 1 set the bound, if there are any. Another stratum 2 may have its bound from
+        // here, and three that list each other would add a round trip to it at every poll.
         int lowest = uncontradicted.stream().mapToInt(Evidence::stratum).min().orElse(0);
         int highest = Math.max(ownStratum - 1, lowest);
         List<Evidence> below = filter(uncontradicted, each -> each.stratum() <= highest);
@@ -44,7 +44,7 @@ public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
         for (Evidence each : evidence) {
             Evidence trusted = switch (each.standing()) {
                 case VOTER -> null;
-                // It counts only where it is narrower than those below, so it stands in for them at their stratum.
+                // A loop only widens, and this counts only if it is narrower, so any stratum will do.
                 case TRUSTED ->
                     new Evidence(
                             each.interval(), each.localNanos(), Math.min(each.stratum(), highest), each.standing());

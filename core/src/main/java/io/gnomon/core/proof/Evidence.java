@@ -33,7 +33,7 @@ public record Evidence(Interval interval, long localNanos, int stratum, Standing
         return rate.carry(interval, now - localNanos);
     }
 
-    /** A pulse in the only second that fits what is known; null if none does, or several. */
+    /** Gives a pulse its second: at 0.001 s, it fits 2.8 to 3.3 s only as 3.001. Null if no second fits, or several. */
     public @Nullable Evidence numbered(Interval certain, long now, Rate rate) {
         Interval pulse = at(now, rate);
         long first = Math.ceilDiv(certain.lowNanos() - pulse.highNanos(), NANOS_PER_SECOND);

@@ -38,7 +38,6 @@ public record Majority(List<Evidence> evidence, int honest) {
         return sharedBy(intervals, honest);
     }
 
-    /** When its newest evidence was taken. */
     long localNanos() {
         long newest = Long.MIN_VALUE;
         for (Evidence each : evidence) {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** An interval and a rate. A vote replaces them, and time or a doubt widens them. */
 @Internal
 public final class Proof {
-    /** After a contradiction the rate is taken to be this much less sure, or more if it has just been wrong already. */
+    /** A contradiction widens the rate by at least this much on each side. */
     private static final double LEAST_SETBACK = 500e-6;
 
     private final double stability;
@@ -34,7 +34,7 @@ public final class Proof {
         this.recollection = recollection;
     }
 
-    /** For samples taken from now on. The recollection counts only if the first vote bears it out. */
+    /** Nothing is proved yet. The recollection's rate is used only if it agrees with the first vote. */
     public static Proof none(double stability, @Nullable Recollection recollection) {
         return new Proof(stability, RateWindow.inheriting(Rate.ANY), null, Long.MIN_VALUE, recollection);
     }
@@ -63,7 +63,7 @@ public final class Proof {
         return held != null && held.isContradiction();
     }
 
-    /** This very proof, if the vote adds nothing. */
+    /** The proof after a vote; this same object if the vote adds nothing. */
     public Proof after(Electorate electorate, long now) {
         Interval before = at(now);
         Majority basis = electorate.basis(before, doubtLocalNanos, rate(), now);
@@ -76,8 +76,8 @@ public final class Proof {
         RateWindow next = before == null || before.overlaps(certain) ? past.with(basis, stability) : null;
         boolean isContradiction = next == null;
         if (next == null) {
-            // The claim is void, since the clock has jumped, or its rate has, or most sources have lied. This is only
-            // the quickest way back: each further contradiction makes the rate nine times as wide.
+            // An assumption is broken: the clock or its rate has jumped, or most sources have lied. To recover, the
+            // rate is made nine times as wide at each contradiction, until the votes fit. That proves nothing.
             RateWindow shaken = RateWindow.inheriting(rate().widened(Math.max(LEAST_SETBACK, 4 * rate().width())));
             next = Objects.requireNonNull(shaken.with(basis, stability));
         }
@@ -87,7 +87,7 @@ public final class Proof {
 
     /**
      * The true offset may have jumped by anything in this range, as in a pause or at a leap second that is not known.
-     * No earlier evidence counts from now on, and no pair spans this instant.
+     * No earlier evidence counts from now on, and no rate is measured across this instant.
      */
     public Proof doubting(Interval jump, long now) {
         Interval before = at(now);
@@ -111,7 +111,7 @@ public final class Proof {
                         recollection);
     }
 
-    /** The marks are dropped, so a lower stability narrows only what is proved from now on. */
+    /** What was proved at the old stability stands, so a lower one narrows only what is proved from now on. */
     public Proof withStability(double other) {
         RateWindow next = other == stability ? window : RateWindow.inheriting(rate().allowing(other - stability));
         return new Proof(other, next, held, doubtLocalNanos, recollection);
@@ -131,8 +131,8 @@ public final class Proof {
     }
 
     /**
-     * With its own sources gone, a server must not trade its holdover for that of another which may have followed it.
-     * A pulse's interval is never kept in this way, since its second came from those very servers.
+     * Whether higher strata only repeat the proof, no more narrowly. They may have followed this server, so their bound
+     * must not replace its holdover. An interval from a pulse is not kept, since its second came from them.
      */
     private boolean isEcho(Majority basis, Interval certain, Interval before) {
         return held != null

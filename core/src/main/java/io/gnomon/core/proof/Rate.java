@@ -53,7 +53,7 @@ public record Rate(double lowest, double highest) {
         return lowest <= other.highest && other.lowest <= highest;
     }
 
-    /** Wider by a variation of the counter's rate, which counts 1.23 times on a counter that is 10% slow. */
+    /** Allows for the counter's rate to vary. If it runs at 0.9, 1 ppm more moves the correction by 1 / 0.81 ppm. */
     Rate allowing(double stability) {
         return widened(Math.max(0, stability) * Math.pow(1 + Math.clamp(highest + stability, 0, ANY.highest), 2));
     }

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 record RateWindow(List<Mark> marks, Rate inherited) {
     static final long WINDOW_NANOS = 6 * 3600 * NANOS_PER_SECOND;
 
-    /** @param rate proved by this majority and later ones alone, so what an earlier lie taught leaves with it */
+    /** A past majority. Its rate rests on it and later ones alone, so what a lie taught leaves the window with it. */
     record Mark(Majority majority, long localNanos, double radiusSeconds, Rate rate) {}
 
     static RateWindow inheriting(Rate rate) {
@@ -39,7 +39,7 @@ record RateWindow(List<Mark> marks, Rate inherited) {
         }
         List<Mark> next = new ArrayList<>(marks.size() + 1);
         next.add(new Mark(majority, now, certain.radiusSeconds(), Rate.ANY));
-        // A majority's older samples are carried by a rate themselves, so each pair builds on the shorter ones.
+        // A majority needs a rate to line up its own samples, so each pair uses what the shorter pairs have proved.
         Rate known = Rate.ANY;
         for (Mark mark : marks) {
             if (mark.localNanos() == now) {
@@ -50,8 +50,8 @@ record RateWindow(List<Mark> marks, Rate inherited) {
                 return null;
             }
             known = better(better(known, paired), mark.rate());
-            // Of three marks that are close for their age, the middle one goes, unless it is far sharper than the
-            // oldest.
+            // Thins the marks. If three span no more than an hour, and no more than four times the age of the newest,
+            // the middle one goes, unless it is at least twice as narrow as the oldest.
             long newerNanos = next.get(Math.max(0, next.size() - 2)).localNanos();
             if (newerNanos - mark.localNanos() <= Math.min(4 * (now - newerNanos), WINDOW_NANOS / 6)
                     && 2 * next.getLast().radiusSeconds() > mark.radiusSeconds()) {
@@ -74,7 +74,7 @@ record RateWindow(List<Mark> marks, Rate inherited) {
                         .allowing(stability);
     }
 
-    /** Both are true. The recent one is nearer to the present rate, so the older has to be 3% narrower. */
+    /** Both hold, so the narrower is taken. The recent one is nearer the present rate, so the older must win by 3%. */
     private static Rate better(Rate recent, Rate older) {
         return older.width() < 0.97 * recent.width() ? older : recent;
     }

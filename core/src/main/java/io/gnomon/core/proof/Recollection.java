@@ -12,7 +12,9 @@ import io.gnomon.core.discipline.Interval;
 @Internal
 public record Recollection(Interval interval, long localNanos, Rate rate, double stability) {
 
-    /** The rate, if it has led to where a majority now is. A reboot starts the counter again, so after one it has not. */
+    /**
+     * The rate, if at most 6 h old and if it leads to the new interval. A reboot resets the counter, so then it fails.
+     */
     Rate rateGiven(Interval certain, double presentStability, long now) {
         Rate allowed = rate.allowing(presentStability - stability);
         long ageNanos = now - localNanos;

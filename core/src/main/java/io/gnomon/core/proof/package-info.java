@@ -6,8 +6,8 @@
  *
  * <ol>
  *   <li>in each vote, more than half of the voters' evidence is honest, that is, holds the true offset;
- *   <li>of the evidence that is not contradicted by the majority of those heard, so is all that is trusted, and more than half of the
- *       voters' below the own stratum;
+ *   <li>every trusted source is honest, and so are more than half of the voters below this server's stratum, leaving
+ *       out any that the majority of those heard contradicts;
  *   <li>the rate is within {@link io.gnomon.core.proof.Rate#ANY}, and varies by no more than the stability;
  *   <li>the true offset never jumps, except by a doubt that the proof is told of.
  * </ol>

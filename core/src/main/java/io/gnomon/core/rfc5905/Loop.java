@@ -164,7 +164,7 @@ final class Loop {
         }
         frequency = Math.clamp(
                 frequency + correction, nominal - Oscillator.MAX_FREQUENCY, nominal + Oscillator.MAX_FREQUENCY);
-        // The loop works off an error of frequency that many times more slowly than one of phase.
+        // The loop corrects an error of frequency 16 times more slowly than one of phase.
         tolerance += (tolerance - Oscillator.TOLERANCE)
                 * Math.expm1(-sinceSeconds / (TIME_CONSTANT_SCALE * timeConstantSeconds()));
     }

@@ -2,8 +2,8 @@ package io.gnomon.core.serve;
 
 /**
  * Turns the kernel's stamps, which are on the host's clock, into local time, even if that clock is stepped while
- * datagrams wait. In doubt it errs late: any instant between a request's arrival and its reply's departure keeps the
- * truth within the half round trip that a client allows for. One for each socket.
+ * datagrams wait. In doubt it takes the later time. That is safe: the client counts the difference as network delay,
+ * and its bound of half the round trip still holds. One for each socket.
  */
 public final class ArrivalClock {
     /** Below this, a change of the host's offset is taken for slewing. */
@@ -45,7 +45,7 @@ public final class ArrivalClock {
                         MAX_SLEW_RATE);
         this.nowLocalNanos = nowLocalNanos;
         this.hostOffsetNanos = hostOffsetNanos;
-        // The clocks are read after the socket, so a datagram and then the step may both have come in between.
+        // The clocks are read after the socket, so a datagram stamped before the step may still be waiting.
         wasDrained = isDrained && !isStepped;
     }
 

@@ -16,7 +16,7 @@ final class ClientHash {
     ClientHash(long key0, long key1) {
         this.key0 = key0;
         this.key1 = key1;
-        // No client has these numbers: they are multicast /64s.
+        // Two more secrets, as the hashes of multicast /64s, which no client can have.
         networkAddend = of(-1);
         networkMultiplier = of(-2) | 1;
     }

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicLongArray;
  * neither's timestamp, and its client gets a basic reply.
  */
 final class DepartureTable {
-    /** No departure is this: the first nanosecond of an era is lost to interleaved mode. */
+    /** Marks a missing entry. A real departure has this value once in 136 years, and then gets a basic reply. */
     static final long UNKNOWN = 1;
 
     private static final int INDEX_BITS = 17;

@@ -20,7 +20,7 @@ public final class GroupSize {
     private static final double SINGLY_BELOW = 0.85;
     private static final double HALVE_BELOW = 0.6;
 
-    /** For each window, so that one in which the worker lost the processor does not make replies seem costly. */
+    /** The cost of a reply may rise by only 2% a window, since a worker that lost the processor seems very slow. */
     private static final double MAX_COST_GROWTH = 1.02;
 
     private final int max;
@@ -63,7 +63,7 @@ public final class GroupSize {
         }
         boolean isOverloaded = busyNanos > GROW_ABOVE * elapsedNanos;
         if (isOverloaded) {
-            // One such window may be a collection or a scrape.
+            // One busy window may be a garbage collection or a scrape of the metrics, so it takes two in a row.
             size = wasOverloaded ? Math.min(4 * size, max) : size;
         } else if (Math.max(busyNanos, requests * singleCostNanos) < SINGLY_BELOW * elapsedNanos) {
             size = 1;

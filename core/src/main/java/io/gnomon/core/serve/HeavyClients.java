@@ -13,8 +13,8 @@ import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
 
 /**
- * One worker's count of the clients, or of the networks, that ask most. A newcomer takes the place of the lightest client in its bucket and starts from
- * one, so the heavy stay, and a count is never too high.
+ * One worker's count of the clients, or of the networks, that ask most. A newcomer takes the place of the lightest of
+ * the four in its bucket and starts from one, so the heavy stay, and a count is never too high.
  */
 final class HeavyClients {
     static final long PERIOD_NANOS = 60 * Timestamps.NANOS_PER_SECOND;

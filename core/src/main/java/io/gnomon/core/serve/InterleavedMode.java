@@ -29,7 +29,10 @@ final class InterleavedMode {
         this.counters = counters;
     }
 
-    /** Such a client echoes a receive timestamp as its origin. Those are odd, so no other client touches the table. */
+    /**
+     * An interleaved client echoes a receive timestamp as its origin, and a basic one a transmit timestamp. This server
+     * makes the first odd and the second even, so one bit spares basic clients the look-up.
+     */
     static boolean isAskedFor(ByteBuf request) {
         return (request.getLong(Header.ORIGIN_TIME) & 1) != 0
                 && request.getLong(Header.RECEIVE_TIME) != request.getLong(Header.TRANSMIT_TIME)

@@ -20,13 +20,16 @@ public final class OwnRequests {
     private static final long GOLDEN_RATIO = 0x9e37_79b9_7f4a_7c15L;
     private static final long FREE = 0;
 
-    /** Keeps a chain of probes whole for a worker that is walking it. */
+    /** A tombstone. A search stops at a free entry, so freeing one in the middle would hide those after it. */
     private static final long CLOSED = 1;
 
     private final AtomicLongArray open = new AtomicLongArray(SIZE);
     private final AtomicLongArray arrived = new AtomicLongArray(SIZE);
 
-    /** A byte for each entry, set unless it is free. The XDP program passes up a request whose home is set. */
+    /**
+     * A byte for each entry, set unless it is free. The XDP program leaves a request to the workers if the byte at its
+     * hash is set, since it may be one of this server's own.
+     */
     private ByteBuffer taken = ByteBuffer.allocate(SIZE);
 
     synchronized void showTakenIn(ByteBuffer memory) {

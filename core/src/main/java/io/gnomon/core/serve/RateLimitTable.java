@@ -51,7 +51,10 @@ final class RateLimitTable {
         kernelEntries = memory;
     }
 
-    /** The caller must keep the result, or the compiler drops the reads. A set can straddle two cache lines. */
+    /**
+     * Reads a client's entries early, so that the cache misses of a batch overlap. The caller must keep the result, or
+     * the compiler drops the reads. Both ends are read, since a set can straddle two cache lines.
+     */
     long prefetch(long hash) {
         ByteBuffer memory = kernelEntries;
         return get(memory, firstOfSet(hash)) ^ get(memory, firstOfSet(hash) + WAYS - 1);
@@ -73,7 +76,7 @@ final class RateLimitTable {
             for (int way = first; way < first + WAYS && !isKnown; way++) {
                 long candidate = get(memory, way);
                 long candidateLevel = (candidate - now) & TIME_MASK;
-                // More than a bucket holds is a time in the past.
+                // A bucket that emptied in the past gives a negative level, which wraps to more than it can hold.
                 candidateLevel = candidateLevel > limit + SKEW_TICKS || candidate == 0 ? 0 : candidateLevel;
                 isKnown = (candidate & ~TIME_MASK) == tag;
                 if (isKnown || candidateLevel < level) {

@@ -6,7 +6,8 @@ import java.util.random.RandomGenerator;
 
 /**
  * One worker's view of the rate limit. Of the requests over the limit, about one in 32 is answered, with a kiss and
- * with the time by turns: the source may be forged, and its owner must not be starved. Those leaked replies have a limit too.
+ * with the time by turns. Otherwise a flood with a forged source address would cut the real owner of that address off.
+ * Those leaked replies have a limit too.
  */
 final class RateLimiter {
     private static final int LEAST_GAP = 16;

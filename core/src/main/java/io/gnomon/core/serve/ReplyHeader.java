@@ -68,7 +68,7 @@ final class ReplyHeader {
                     nanosToSeconds(snapshot.smearedTimeNanos(nowLocalNanos) - snapshot.timeNanos(nowLocalNanos));
             if (smearSeconds != 0) {
                 referenceId = SMEAR_REFERENCE_ID | ((int) (smearSeconds * 0x1p22) & 0xff_ffff);
-                // The root distance is a bound on the error from UTC, which a client cannot know to be intended.
+                // A client cannot know that the smear is intended, so the bound on the error from UTC includes it.
                 dispersionSeconds += Math.abs(smearSeconds);
             }
         }

@@ -20,7 +20,7 @@ import io.gnomon.core.wire.Trailer;
 public final class Responder {
     private static final int ANY_POLL = Byte.MIN_VALUE;
 
-    /** Longer than a server holds a request, and shorter than RFC 1059 lets a client wait between two. */
+    /** 4 s: longer than a server holds a request, and shorter than RFC 1059 lets a client wait between two. */
     private static final long MAX_SERVER_TIME = 4L << 32;
 
     /** The header of a mode 6 message (RFC 9327), and that with the most data and room for any MAC, as ntpstat sends it. */
@@ -161,7 +161,7 @@ public final class Responder {
         RateLimit limit = policy.rateLimit();
         Outcome rateOutcome = Outcome.SERVED;
         if (limit.appliesTo(slot.addressHigh, slot.addressLow)) {
-            // Those that are denied must not use up what their neighbours may have.
+            // A denied client is not charged to its network, or it would use up the limit of its allowed neighbours.
             rateOutcome = isDenied
                     ? limiter.judgeClient(limit, slot.clientHash, nowLocalNanos)
                     : limiter.judge(limit, slot, nowLocalNanos);
@@ -252,8 +252,9 @@ public final class Responder {
     }
 
     /**
-     * Version 1 tells a server's packet by its port. A server on another port is told by its stamps, which are moments
-     * apart; without that, two servers could answer each other for ever.
+     * Version 1 has no mode, and tells a server's reply from a request by its port, 123. A reply from another port is
+     * told by its receive and transmit stamps, which are under 4 s apart. Without that, two servers could answer each
+     * other for ever.
      */
     private static boolean isModelessRequest(Slot slot) {
         long receiveTime = slot.packet.getLong(Header.RECEIVE_TIME);

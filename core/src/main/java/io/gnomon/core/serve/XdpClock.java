@@ -143,7 +143,8 @@ public final class XdpClock {
         double rateError = snapshot.followsHost()
                 ? 0
                 : slope * Math.max(GREATEST_LOCAL_RATE - localRate, localRate - LEAST_LOCAL_RATE);
-        // A line with one corner is at most twice as far from its chord as it is in the middle.
+        // Where a slew ends, the served time bends once. Wherever that is, its greatest distance from the record's
+        // straight line is at most twice the distance half-way along.
         double lineErrorNanos = 2.0 * bendNanos(header, localNanos, spanNanos) + uncertaintyNanos * GREATEST_LOCAL_RATE;
         long firstWord = header.firstWord();
         long referenceId = Integer.toUnsignedLong(header.referenceId());

@@ -19,7 +19,7 @@ public record SourceDetail(
     /** @param offsetSeconds the source minus the served clock, as that stood when the sample arrived */
     public record RecentSample(Sample sample, double offsetSeconds, double ageSeconds) {
 
-        /** How far the truth can be from the sample's time, if the source is honest. */
+        /** How far true time can be from the sample's time, if the source is honest. */
         public double distanceSeconds() {
             return (sample.delaySeconds() + sample.rootDelaySeconds()) / 2
                     + sample.dispersionSeconds()

@@ -16,7 +16,6 @@ record BoundedSample(Measurement measurement, double earlierSeconds, double late
         return measurement.localNanos();
     }
 
-    /** Its bound on both sides. */
     double radiusSeconds() {
         return measurement.pathDistanceSeconds() + measurement.rootDistanceSeconds();
     }

@@ -15,12 +15,11 @@ import io.gnomon.core.wire.ReferenceId;
 
 /** Derives the clock's state, the reason for it and the header of replies from the proof. */
 final class ClockStateMachine {
-    /** A snapshot outlives this many missed ticks, and no more. */
+    /** A snapshot expires after this, so the workers stop vouching for the time if the control thread stalls. */
     private static final long LEASE_NANOS = 8 * NANOS_PER_SECOND;
 
     private static final int LOCAL_ID = ReferenceId.ofText("LOCL");
 
-    /** What the clock is being steered by. */
     enum Following {
         MAJORITY,
         ORPHAN,
@@ -152,7 +151,7 @@ final class ClockStateMachine {
                 Oscillator.TOLERANCE);
     }
 
-    /** Time that is right by decree: the coasting clock if it has ever followed anything, otherwise the host's. */
+    /** Offers time that no source has checked: the coasting clock if it has ever followed one, otherwise the host's. */
     private void decree(int stratum, int referenceId, String what, long now) {
         reason = what + ": " + reason;
         // A second back, so that it precedes every stamp even if the host's clock is being slewed.

@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Moves the served clock after a majority, by slewing or by a guarded step. Every jump is made and counted here. */
 final class ClockUpdate {
-    /** However high the step threshold is set, a discipline this far out has lost its way. */
+    /** A discipline whose estimate is this far from the majority is started again, whatever the step threshold. */
     private static final double LOST_SECONDS = Policy.STEPT_SECONDS;
 
-    /** The host's clock seconds a step if it is within this share of the step from where the step would land. */
+    /** The host's clock backs a step if it is this near the target, as a share of the step: within 36 s for an hour. */
     private static final double SECONDING_SHARE = 0.01;
 
     /** In how many samples most of the majority must ask for a step. */
@@ -59,7 +59,7 @@ final class ClockUpdate {
         this.events = events;
     }
 
-    /** How far from the majority the clock is ever steered: never so far that it would have to be stepped back. */
+    /** How far outside the majority the clock may be steered: 64 ms by default, half of what would cause a step. */
     static double reachSeconds(Policy policy) {
         return Math.min(policy.steps().thresholdSeconds(), LOST_SECONDS) / 2;
     }
@@ -75,14 +75,15 @@ final class ClockUpdate {
             long hostOffsetNanos) {
         Interval likely = majority.likely();
         SourceState sharpest = SourceState.sharpest(majority.members());
-        // The clock follows late sentences at the very edge of their interval, where their scatter would step it.
+        // A receiver's sentences put the clock at the edge of their interval, where mere scatter would step it.
         double scatterSeconds =
                 SourceState.narrowest(majority.believed()).recent.scatterSeconds();
         boolean isNear =
                 likely.nearestSeconds(clock.offsetNanos(now)) <= policy.steps().thresholdSeconds() + scatterSeconds;
         boolean isRestrained = restraint == Restraint.GUARDED || restraint == Restraint.PATIENT;
         if (isRestrained && isNear && dispute != null && (!majority.hasNewSample() || sharpest.recent.hasSuspect())) {
-            // The intervals that showed the error have only grown wider. Slewing now would take the jump for a rate.
+            // The clock only seems near because old intervals have widened with age. The dispute stands until a new
+            // sample decides it, since slewing now would teach the discipline a jump as a frequency.
             return;
         }
         boolean mustStep = !isNear || restraint == Restraint.FORCED || !clock.hasBeenServed();
@@ -104,14 +105,14 @@ final class ClockUpdate {
             coasting.forget();
         }
         long wantedNanos = coasting.apply(steering.offsetNanos(), likely, rate, now);
-        // The majority's interval has widened with age, so this also heeds where the sharpest member's next sample will
-        // be.
+        // An old majority is wide, so also stay within reach of the sharpest member. Otherwise its next sample, which
+        // is narrow again, would find the clock far off and step it.
         Interval expected = Interval.around(sharpest.offsetNanos(), sharpest.boundSeconds() + reachSeconds(policy));
         long targetNanos = likely.widened(reachSeconds(policy)).clamp(expected.clamp(wantedNanos));
         double frequency = discipline.oscillator().frequency();
         Interval limit = guard.limit(now);
         if (limit != null) {
-            // A discipline learns a pull within seconds, and would carry the clock away before the pulse is refused.
+            // A discipline follows a spoofed pulse within seconds, before the guard has refused it.
             targetNanos = limit.clamp(targetNanos);
             frequency = Math.clamp(frequency, rate.lowest(), rate.highest());
         }
@@ -133,11 +134,7 @@ final class ClockUpdate {
         steps += clock.hasBeenServed() ? 1 : 0;
     }
 
-    /**
-     * There is no majority. What the last one proved against the clock still stands.
-     *
-     * @param hasNewSample otherwise its samples have only grown old, which takes back nothing that they asked for
-     */
+    /** There is no majority. A dispute stands, but a new sample that ends in none restarts its count of rounds. */
     void coast(boolean hasNewSample) {
         rounds = hasNewSample ? 0 : rounds;
         peer = null;
@@ -158,7 +155,7 @@ final class ClockUpdate {
         Interval likely = majority.likely();
         long offsetNanos = estimateOf(majority);
         double seconds = nanosToSeconds(offsetNanos - clock.offsetNanos(now));
-        // A virtual machine can be paused unnoticed. If the host's clock was then put right, it seconds any step.
+        // After an unnoticed pause of a virtual machine, a host's clock that was put right lifts max-step.
         boolean isSeconded = limits.limitSeconds() > limits.thresholdSeconds()
                 && likely.nearestSeconds(hostOffsetNanos)
                         < SECONDING_SHARE * likely.nearestSeconds(clock.offsetNanos(now));
@@ -179,8 +176,8 @@ final class ClockUpdate {
             rounds++;
         }
         dispute = new Dispute(seconds, isRefused);
-        // A step to where the last majority allowed true time to be, as when a pulse joins sentences, contradicts
-        // nothing.
+        // A step within the last majority's own bound need not persist. When a pulse joins sentences that were good to
+        // 0.5 s, a step of 0.3 s contradicts nothing.
         double allowedSeconds =
                 latitudeSeconds + (lastSync == null ? 0 : lastSync.ageSeconds(now) * Oscillator.TOLERANCE);
         double persistSeconds =
@@ -198,8 +195,8 @@ final class ClockUpdate {
                 member.report(Verdict.SELECTED);
                 double rootDelaySeconds = member.latest().rootDelaySeconds() + member.delaySeconds();
                 if (lastSync != null && !majority.hasNewSample()) {
-                    // In an outage the most distant server may be the last to time out. That is no reason for a wider
-                    // bound.
+                    // In an outage the servers time out one by one, and the last may be the most distant. With no new
+                    // sample, that change of peer must not raise the root delay.
                     rootDelaySeconds = Math.min(rootDelaySeconds, lastSync.rootDelaySeconds());
                 }
                 lastSync = new LastSync(now, member.latest(), rootDelaySeconds, steering.leastDistanceSeconds());

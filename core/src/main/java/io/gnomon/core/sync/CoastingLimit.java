@@ -5,9 +5,9 @@ import io.gnomon.core.proof.Rate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the clock where a sharp majority put it, for as long as coasting from there is far better than what vaguer
- * sources say. They would otherwise draw it away, and the sharp ones would step it back on their return. It bears on the
- * accuracy alone, and never on the error bound.
+ * Keeps the clock where a sharp majority put it, while coasting is far better than the sources that are left. After a
+ * pulse is lost, 15 ppm takes nine hours to add up to the 0.5 s of sentences. Following those would move the clock, and
+ * the pulse would step it back on its return. This bears on the accuracy alone, and never on the error bound.
  */
 final class CoastingLimit {
     /** By how much the majority must be vaguer than coasting for the limit to apply. */
@@ -16,11 +16,7 @@ final class CoastingLimit {
     private @Nullable Interval sharp;
     private long sharpLocalNanos;
 
-    /**
-     * Returns the offset, moved as little as the limit needs.
-     *
-     * @param likely where the majority now puts true time
-     */
+    /** Returns the offset, moved as little as the limit needs. */
     long apply(long offsetNanos, Interval likely, Rate rate, long now) {
         Interval carried = sharp == null ? likely : rate.carry(sharp, now - sharpLocalNanos);
         if (carried.overlaps(likely) && carried.radiusSeconds() + MARGIN_SECONDS < likely.radiusSeconds()) {

@@ -5,7 +5,6 @@ import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.rfc5905.Rfc5905Discipline;
 
-/** The disciplines to choose from. */
 public enum DisciplineKind {
     ADAPTIVE("adaptive"),
     RFC_5905("rfc5905");

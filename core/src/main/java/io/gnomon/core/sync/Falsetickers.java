@@ -18,7 +18,7 @@ final class Falsetickers {
     /** The oldest record is dropped beyond this many. */
     private static final int CAPACITY = 1024;
 
-    /** The most that each has been from the majority. */
+    /** By identity: the largest offset from the majority that each has shown. */
     private final SequencedMap<String, Long> lieNanos = new LinkedHashMap<>();
 
     private final ServedClock clock;
@@ -55,7 +55,7 @@ final class Falsetickers {
         return rest;
     }
 
-    /** They are held against the others' majority, and against the bound if that is narrower. */
+    /** Clears those that have mended. Each is checked against the vote of the others, and against the proof. */
     void review(Roll roll, @Nullable Interval proved, long now) {
         List<SourceState> all = roll.all();
         if (all.stream().noneMatch(this::contains)) {
@@ -67,7 +67,8 @@ final class Falsetickers {
         if (ofAll != null
                 && (vote == null || !vote.certain().overlaps(ofAll.certain()))
                 && standing.stream().anyMatch(voter -> ofAll.allows(voter) && (vote == null || !vote.allows(voter)))) {
-            // Of three servers, the first to show a pause is outvoted. When the second joins it, they are the majority.
+            // After this host is paused, the first of three servers to answer is outvoted by the old samples of the
+            // other two. Once the second agrees with it, they are the majority, and the first was never wrong.
             all.stream().filter(ofAll::allows).forEach(this::remove);
             return;
         }
@@ -78,11 +79,11 @@ final class Falsetickers {
     }
 
     /**
-     * A new sample that fits what is known clears a falseticker in two ways: it holds the served time, or it has moved by
-     * over half of the lie. So one that was 0.2 s wrong must move by 0.1 s, however wide holdover has made the bound.
+     * A new sample that fits what is certain clears a falseticker if its interval holds the served time, or if it has
+     * moved by over half of its error. One that was 0.2 s wrong must move by 0.1 s, however wide the bound now is.
      *
      * @param certain null if nothing is known
-     * @param isAlone there is no majority, which if it is vaguer than the lie may have moved the clock as far
+     * @param isAlone there is no majority. With one vaguer than 0.2 s, it may be the served clock that has moved.
      */
     private void review(SourceState source, @Nullable Interval certain, boolean isAlone, long now) {
         Long lie = lieNanos.get(source.identity);

@@ -20,7 +20,7 @@ final class HostOffset {
         readLocalNanos = now;
     }
 
-    /** A clock that was ahead is put right by setting it back, but a daemon may also slew it back for minutes. */
+    /** Any jump ahead may end a pause. So may one back, if the clock was ahead, but under 128 ms it may be a slew. */
     static boolean mayEndPause(long jumpNanos) {
         return jumpNanos > 0 || jumpNanos < -LEAST_STEP_NANOS;
     }
@@ -37,7 +37,7 @@ final class HostOffset {
     /** Takes a reading, and returns by how much the host's clock has jumped since the last; 0 if it has only slewed. */
     long update(long newNanos, double frequency, long now) {
         long changeNanos = newNanos - nanos;
-        // It may run with the counter, or be kept to the true time, which on some machines is 7% away.
+        // The host's clock runs at the counter's rate, or at the true one if it is steered. They can be 7% apart.
         long driftNanos = Math.round(frequency * (now - readLocalNanos));
         boolean hasJumped = changeNanos < Math.min(0, driftNanos) - slewNanos(now)
                 || changeNanos > Math.max(0, driftNanos) + slewNanos(now);

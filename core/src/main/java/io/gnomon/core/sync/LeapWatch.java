@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
 final class LeapWatch {
     private static final long DAY_NANOS = 86_400 * NANOS_PER_SECOND;
 
-    /** More than the longest of the default polls. */
+    /** The shortest poll is used this near to an open midnight. It is more than the longest default poll, 1024 s. */
     private static final long VIGIL_NANOS = 1200 * NANOS_PER_SECOND;
 
-    /** What each clock last announced today. It outlasts the source, so that a silence settles no tie. */
+    /** What each source last announced today. It is kept after the source has gone, so that leaving breaks no tie. */
     private final Map<String, Leap> words = new HashMap<>();
 
     private final LeapSchedule leaps;
@@ -48,7 +48,7 @@ final class LeapWatch {
     }
 
     /**
-     * Returns whether it has only now taken up a leap second that is past, which earlier samples were measured without.
+     * Returns whether a leap second was learned only after its midnight, so that the samples since are a second off.
      *
      * @param agreeing the voters and pulses of the majority, even if it disputes the clock
      */
@@ -94,7 +94,7 @@ final class LeapWatch {
         return Leap.NONE;
     }
 
-    /** Whether a midnight is near at which only the sources can tell of a leap second, and some tell of it late. */
+    /** Whether it is within 20 minutes of a midnight at which only the sources can tell of a leap second. */
     boolean isVigil(long continuousNanos) {
         long utcNanos = leaps.utcNanos(continuousNanos);
         long midnight = endOfDay(utcNanos - VIGIL_NANOS);

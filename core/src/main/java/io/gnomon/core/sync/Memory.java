@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What is worth keeping from one run to the next.
  *
- * @param frequency what the local clock lacks, in seconds per second; NaN if unknown
+ * @param frequency the correction that the local clock needs, in seconds per second; NaN if unknown
  * @param lastTimeNanos the latest time known to be right; 0 for none
  * @param proved the rate that was proved, which holds only until the host is rebooted
  */
@@ -16,10 +16,9 @@ public record Memory(
         double frequency, long lastTimeNanos, @Nullable Recollection proved) {
     public static final Memory NONE = new Memory(Double.NaN, 0);
 
-    /** The machine may have cooled or been replaced since. */
+    /** How wrong a stored frequency may be, since the machine may have cooled or been replaced. */
     private static final double STORED_TOLERANCE = 50e-6;
 
-    /** With nothing proved. */
     public Memory(double frequency, long lastTimeNanos) {
         this(frequency, lastTimeNanos, null);
     }

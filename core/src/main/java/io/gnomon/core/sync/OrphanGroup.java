@@ -13,7 +13,7 @@ final class OrphanGroup {
     /** Set while the time has never been checked, so that a leader whose time once was has the lower ID. */
     private static final int NEVER_CHECKED = 0x0800_0000;
 
-    /** Leaders that began together must be free to meet, however far apart their hosts' clocks are. */
+    /** For this long a leader of unchecked time takes a step of any size, so that two that began together can merge. */
     private static final double FORMING_SECONDS = 3600;
 
     private final List<SourceState> sources;
@@ -58,7 +58,9 @@ final class OrphanGroup {
         id &= ~NEVER_CHECKED;
     }
 
-    /** The clock has taken this member's time, and with it the standing of that time. */
+    /**
+     * The clock now follows this member. If that is a leader whose time was once checked, this server's counts so too.
+     */
     void followed(SourceState member, int orphanStratum) {
         hasTime = true;
         isJoined = true;

@@ -29,7 +29,7 @@ final class Preference {
         return chosen;
     }
 
-    /** A wide interval can agree with the others while its middle is so far off that their next samples would step it. */
+    /** A source 0.3 s off that claims 0.5 s fits the vote, but a sharper member would step the clock back from it. */
     private static boolean isWithinReach(SourceState source, List<SourceState> members, Policy policy) {
         return members.stream()
                 .allMatch(member -> Math.abs(nanosToSeconds(source.offsetNanos() - member.offsetNanos()))

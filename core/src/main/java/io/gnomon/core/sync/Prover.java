@@ -40,7 +40,7 @@ final class Prover {
     void vote(Electorate electorate, @Nullable Interval cover, long now) {
         Proof next = proof.after(electorate, now);
         if (!next.equals(proof) && next.isContradiction() && stability() < Oscillator.TOLERANCE) {
-            // What 15 ppm cannot explain either was a jump, and says nothing against the oscillator.
+            // The declared stability is to blame only if 15 ppm explains the vote. Otherwise the clock has jumped.
             Proof lenient = proof.withStability(Oscillator.TOLERANCE).after(electorate, now);
             isRefuted = !lenient.isContradiction();
             next = isRefuted ? lenient : next;

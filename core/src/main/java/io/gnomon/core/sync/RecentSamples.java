@@ -22,10 +22,9 @@ final class RecentSamples {
     private static final int JITTER_MEMORY = 32;
     private static final double LEAST_JITTER_SECONDS = 1e-9;
 
-    /** Enough to make a clock too distant. A few jumps of hours would otherwise shut it out for hundreds of samples. */
+    /** The most that one change adds to the jitter. A jump of hours would shut a clock out for hundreds of samples. */
     private static final double MOST_JITTER_SECONDS = 0.5;
 
-    /** What became of a sample. */
     enum Fit {
         CONTINUES,
         /** No oscillator could explain it, so it is held back until the next one comes. */
@@ -75,7 +74,7 @@ final class RecentSamples {
         }
         suspect = next;
         if (held != null) {
-            // Far more noise than the clock admits to must not shut it out for good.
+            // Two suspects that do not fit each other are noise. Learn it, or the clock is shut out for good.
             learnJitter(held, next, oscillator);
             strays++;
         }
@@ -121,12 +120,14 @@ final class RecentSamples {
         return jitterSeconds;
     }
 
-    /** How far a reference clock's samples stray, whatever its driver claims. A server's always hold true time. */
+    /**
+     * How far a reference clock's samples stray, whatever its driver claims. 0 for a server, whose delay covers that.
+     */
     double scatterSeconds() {
         return isNetwork ? 0 : JITTERS * jitterSeconds + ticks.tick();
     }
 
-    /** The mean rate by its own first and last samples. Only the policy uses it, since one liar can bend it. */
+    /** The mean rate from its oldest to its newest sample. One liar can bend it, so the proof never uses it. */
     Rate ownRate() {
         BoundedSample oldest = samples.getLast();
         long nanos = newest().localNanos() - oldest.localNanos();
@@ -159,20 +160,22 @@ final class RecentSamples {
         Interval interval = doubted(chosen);
         long offsetNanos = chosen.measurement().offsetNanos();
         double boundSeconds = interval.farthestSeconds(offsetNanos);
-        // One wild reply may widen the bound, but not so far that it alone ends synchronisation.
+        // A suspect may be right, so it is covered too, unless over 1 s away: that alone could end synchronisation.
         if (suspect != null && suspect.interval(1).overlaps(interval)) {
             interval = interval.hull(rate.carry(suspect.interval(0), chosen.localNanos() - suspect.localNanos()));
         }
         return new Testimony(chosen.measurement(), interval, offsetNanos, boundSeconds);
     }
 
-    /** A server that has since widened its own bound casts doubt on what it said before. */
+    /** If a server's root distance has grown from 1 to 5 ms since a sample, that sample is widened by the 4 ms. */
     private Interval doubted(BoundedSample sample) {
         return sample.interval(newest().measurement().rootDistanceSeconds()
                 - sample.measurement().rootDistanceSeconds());
     }
 
-    /** A driver's bound does not cover a late interrupt, so the newest sample is stretched to the middle one. */
+    /**
+     * A late interrupt is beyond a driver's bound, so the newest interval is stretched to the median of the last five.
+     */
     private Testimony median(double frequency) {
         BoundedSample newest = newest();
         long[] offsets = new long[MEDIAN_OF];
@@ -218,7 +221,7 @@ final class RecentSamples {
 
     private void learnJitter(BoundedSample earlier, BoundedSample later, Oscillator oscillator) {
         double change = changeSeconds(earlier, later, oscillator);
-        // A wrong frequency must not pass for jitter, so a change that only repeats the one before counts for nothing.
+        // A wrong frequency adds the same change to each sample, so only what differs from the last change is jitter.
         double gapSeconds = earlier.measurement().ageSeconds(later.localNanos());
         double unexplained = change - slope * gapSeconds;
         boolean isFirst = Double.isNaN(unexplained);

@@ -23,11 +23,7 @@ final class SampleIntake {
         this.events = events;
     }
 
-    /**
-     * Null if it cannot be told which second the sample belongs to.
-     *
-     * @param proved where the proof puts true time at the instant of the sample
-     */
+    /** Null if it cannot be told which second the sample belongs to. The proved interval is as of the sample. */
     @Nullable
     BoundedSample convert(SourceState source, Sample sample, @Nullable Interval proved, double frequency, Policy policy) {
         long localNanos = sample.localNanos();
@@ -38,8 +34,8 @@ final class SampleIntake {
             return pulse;
         }
         LeapSecond near = leaps.withinADayOf(utcNanos);
-        // The source's midnight and this clock's may each be max-distance from the true one. A sample from between a
-        // leap second that is not known and the doubt that it raises would pass for a rate.
+        // Samples within 5 s of an open midnight are dropped, at the default max-distance: the source's midnight and
+        // this clock's may each be 1.5 s off, and an unknown leap second would be taken for a change of rate.
         long guardNanos = secondsToNanos(2 + 2 * policy.maxDistanceSeconds());
         long midnightNanos = LeapWatch.endOfDay(utcNanos - guardNanos);
         if (LeapSchedule.isAmbiguous(near, utcNanos)

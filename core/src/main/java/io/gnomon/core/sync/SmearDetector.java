@@ -36,7 +36,7 @@ final class SmearDetector {
 
     /**
      * @param near the leap second within a day of the sample, or none
-     * @param isScheduled otherwise the scale does not run through it, and a smear would be what looks straight
+     * @param isScheduled the continuous scale allows for that leap second. If not, a smear is what seems straight.
      */
     BoundedSample bound(
             Sample sample,
@@ -68,7 +68,8 @@ final class SmearDetector {
             isReported = true;
             warning.run();
         }
-        // Before midnight it may have made a share of an inserted second early, and after it may still owe all of it.
+        // Smearing an inserted second leaves a server behind before midnight, and ahead after it. The allowance grows
+        // from 0 at 24 hours before to the whole second at 12 hours before, and stays there.
         double share = Math.clamp(2 * (1 + sinceSeconds / DAY_SECONDS), 0, 1);
         return isAfter == leap.seconds() > 0
                 ? new BoundedSample(measurement, share, 0)

@@ -45,7 +45,7 @@ final class SourceSelection {
         return failure;
     }
 
-    /** If so, one pool may be holding the only address that another could use. */
+    /** If so, pools try other servers, since one may be holding the only address that another could use. */
     boolean isShortOfSources() {
         return failure.equals(TOO_FEW);
     }
@@ -67,11 +67,7 @@ final class SourceSelection {
         return 2 * servers.size() > all;
     }
 
-    /**
-     * Call when the sources have been examined.
-     *
-     * @param served what replies have said until now
-     */
+    /** Call when the sources have been examined. The snapshot is what replies have said until now. */
     @Nullable
     Truechimers select(Proof proof, ClockSnapshot served, Discipline discipline, Policy policy, long now) {
         boolean isChecked = served.state().isChecked();
@@ -90,7 +86,7 @@ final class SourceSelection {
         }
         Vote vote = Vote.among(standing);
         if (vote == null && standing.removeIf(isEcho)) {
-            // In a ring, this server's own past comes back to it, and must not hold it against its one real source.
+            // If servers follow each other in a ring, this one's old time comes back, and must not tie a real source.
             roll.voters().removeIf(isEcho);
             vote = Vote.among(standing);
         }
@@ -101,7 +97,7 @@ final class SourceSelection {
         long sided = standing.stream().filter(vote::allows).count();
         boolean isDecisive = 2 * sided > roll.voters().size() + awaited;
         if (!isDecisive && awaited == 0 && sided < standing.size()) {
-            // Falsetickers have no say, but with another source on their side they leave the rest no majority.
+            // With a falseticker as the fourth voter, two against one is no majority: it may side with the one.
             return tie(standing, proof.at(now), isChecked);
         }
         List<SourceState> allowed =
@@ -115,13 +111,14 @@ final class SourceSelection {
         if (ofAll != null
                 && isContested
                 && ofAll.certain().nearestSeconds(best.offsetNanos()) > policy.maxDistanceSeconds()) {
-            // Holdover is of more use than a bound that covers both sides.
+            // Counting the falsetickers gives a majority that is over max-distance from the best source. A bound that
+            // covered both sides would be of no use, so hold over.
             return fail(DISAGREEMENT);
         }
         String objection = objection(allowed, votes, policy);
         if (objection == null || !clock.hasBeenServed()) {
-            // The proof knows nothing of falsetickers. With no majority of all it can prove nothing, and takes the
-            // best's word.
+            // The proof counts falsetickers like any voter. If all together have no majority, as with two liars among
+            // four, it could prove nothing, so it gets the best source alone.
             evidence = (ofAll == null && awaited == 0 ? List.of(best) : roll.witnesses())
                     .stream().map(SourceState::evidence).toList();
             cover = cover(best, falsetickers.inGoodStanding(allowed), vote, isContested);
@@ -138,8 +135,8 @@ final class SourceSelection {
     }
 
     /**
-     * Two sources can both fit a wide majority and still exclude each other. One of them is wrong, and the vote cannot
-     * say which, so the bound covers both. Null if it need cover nothing.
+     * What the bound must cover beyond the vote; null if nothing. Sources at -20 and +20 ms, each good to 1 ms, both
+     * make a majority with one that is good to 50 ms. One of them is wrong, and the vote cannot say which.
      */
     private static @Nullable Interval cover(
             SourceState best, List<SourceState> allowed, Vote vote, boolean isContested) {
@@ -149,7 +146,7 @@ final class SourceSelection {
             source.dissents = !source.interval().overlaps(best.interval())
                     || (source.dissents && !source.hasNewSample() && !source.equals(best));
             if (source.dissents) {
-                // Two pulses that differ may both be wrong, for all that the voters know.
+                // If a pulse dissents, it and the best may both be wrong, so cover all that the voters allow.
                 cover = cover.hull(source.votes() ? source.interval() : vote.certain());
             }
         }
@@ -157,8 +154,9 @@ final class SourceSelection {
     }
 
     /**
-     * A client of this server names it as its reference, and is refused for that. One that is two strata further down
-     * could be a client's client, unless its bound is far narrower. Following it would count the strata up to 16.
+     * Whether a server may have its time from this one at second hand, so that following it would count the strata up
+     * to 16. At stratum 2, a client shows this server's reference ID and is refused for that. A stratum 4 may be a
+     * client's client, unless its root distance is at most half of this server's.
      */
     private static boolean isEcho(SourceState source, Proof proof, ClockSnapshot served, long now) {
         return source.stratum() > Math.max(proof.stratum() + 1, served.lineage().stratum() - 1)
@@ -189,14 +187,14 @@ final class SourceSelection {
             if (vote.allows(source)) {
                 allowed.add(source);
             } else if (isPulse && source.evidence().numbered(vote.certain(), now, rate) != null) {
-                // Only its second is wrong, and that came from this clock.
+                // The pulse fits in another second. It had its second from this clock, so it is numbered afresh.
                 source.reset(discipline);
                 roll.others().remove(source);
             } else {
                 source.isOutvoted = true;
                 source.dissents = false;
                 source.report(Verdict.FALSETICKER);
-                // A relay is only behind its upstream for a while, or wrong along with it.
+                // A server that relays another voter is not recorded: it only lags that one, or shares its error.
                 if (isDecisive
                         && !falsetickers.contains(source)
                         && (isPulse || roll.voters().contains(source))) {
@@ -207,7 +205,7 @@ final class SourceSelection {
         return allowed;
     }
 
-    /** Returns those on the largest side. What one of them said while it was not must not steer the clock now. */
+    /** Returns those on the largest side. One that rejoins it loses its earlier samples, which may have been wrong. */
     private List<SourceState> admit(Vote vote, List<SourceState> allowed, Discipline discipline) {
         List<SourceState> members = new ArrayList<>();
         for (SourceState source : allowed) {
@@ -266,7 +264,7 @@ final class SourceSelection {
         return new Truechimers(pulses, pulses, shared, 0);
     }
 
-    /** Other addresses are tried for the side that has left the bound, or for all if the bound cannot tell or is spent. */
+    /** Has the voters outside the proved interval replaced; or all, if none is outside or the time is unchecked. */
     private @Nullable Truechimers tie(List<SourceState> standing, @Nullable Interval proved, boolean isChecked) {
         Predicate<SourceState> hasLeft =
                 voter -> proved != null && !voter.interval().overlaps(proved);

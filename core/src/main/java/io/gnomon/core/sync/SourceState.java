@@ -50,7 +50,7 @@ final class SourceState implements Witness {
     /** It has been on the losing side of a vote, or in a tie, and has not been followed since. */
     boolean isOutvoted;
 
-    /** It is no falseticker, but its interval and the best source's excluded each other since its last sample. */
+    /** It fits the majority, but its interval and the best source's exclude each other. Only a new sample ends that. */
     boolean dissents;
 
     private final SourceRole role;
@@ -114,7 +114,7 @@ final class SourceState implements Witness {
         return isNetwork() ? sample.measurement() : sample.withLatencyAsDispersion();
     }
 
-    /** Returns whether that is news. */
+    /** Returns whether that changes anything. */
     boolean withdraw() {
         boolean isNews = !isWithdrawn || lacksSecond;
         isWithdrawn = true;
@@ -155,7 +155,7 @@ final class SourceState implements Witness {
         if (recent.size() > 0 && !isSilent) {
             testimony = recent.testimony(rate, frequency);
             long ageNanos = now - testimony.sample().localNanos();
-            // Without a majority no rate is proved, and at 11% two servers that are 5 s apart would soon seem to agree.
+            // With no rate proved, intervals widen by 11%, and two that are 5 s apart would overlap within 23 s.
             Rate own = recent.ownRate().widened(Oscillator.MAX_FREQUENCY);
             interval = (own.width() < rate.width() ? own : rate).carry(testimony.interval(), ageNanos);
             offsetNanos = testimony.offsetNanos() + Math.round(ageNanos * frequency);
@@ -270,7 +270,6 @@ final class SourceState implements Witness {
         return hasNewSample;
     }
 
-    /** When its newest accepted sample was taken. */
     long sampledLocalNanos() {
         return recent.newest().localNanos();
     }
@@ -293,7 +292,7 @@ final class SourceState implements Witness {
         return requireNonNull(testimony).boundSeconds();
     }
 
-    /** What max-distance limits. A sentence that is up to a second late is half a second from its interval's middle. */
+    /** What max-distance limits: the radius, if that is less. A sentence that is 0 to 1 s late counts as 0.5 s. */
     double distanceSeconds() {
         return Math.min(boundSeconds(), requireNonNull(testimony).interval().radiusSeconds());
     }

@@ -22,7 +22,7 @@ final class SystemProcess {
     /** The least time between two rounds of requests that a surprising sample sets off. */
     private static final long QUIET_NANOS = 600 * NANOS_PER_SECOND;
 
-    /** Longer than a burst. Asking again gives up the open requests, so a near server's replies would starve the rest. */
+    /** Longer than a burst. A request voids the open one, so asking at each near reply would starve distant servers. */
     private static final long HURRY_NANOS = 16 * NANOS_PER_SECOND;
 
     final Prover prover;
@@ -74,7 +74,7 @@ final class SystemProcess {
         return discipline;
     }
 
-    /** What samples are compared by: the discipline's frequency unless the proof rules it out, and what is proved. */
+    /** The frequency to compare samples by: the discipline's, or the middle of the proved rate if that rules it out. */
     Oscillator oscillator() {
         Rate rate = prover.proof().rate();
         double estimate = discipline.oscillator().frequency();
@@ -89,7 +89,7 @@ final class SystemProcess {
         return followed;
     }
 
-    /** Those that have a say on leap seconds. */
+    /** Those that vote on leap seconds: the majority, less the servers that only relay another member. */
     List<SourceState> speakers() {
         List<SourceState> members = followed == null ? List.of() : followed.members();
         return members.stream()
@@ -115,7 +115,7 @@ final class SystemProcess {
         Interval proved = prover.proof().at(sample.localNanos());
         BoundedSample bounded = intake.convert(source, sample, proved, oscillator.frequency(), policy);
         if (bounded == null) {
-            // A pulse's earlier samples would otherwise speak for it when it has a second again.
+            // A pulse that has lost its second loses its samples too, or they would be used once it has one again.
             boolean isLost = source.lacksSecond && source.recent.size() > 0;
             if (isLost) {
                 source.reset(discipline);
@@ -141,7 +141,7 @@ final class SystemProcess {
         sources.forEach(source -> source.pollAction.run());
     }
 
-    /** Ten seconds of distant samples prove the rate to 2000 ppm, which is too little to last until a long poll. */
+    /** Asks again if the bound is wide and the rate still vague: 2000 ppm would add 2 s in a poll of 1024 s. */
     void hurryIfRateIsUnproved(long now) {
         Interval proved = prover.proof().at(now);
         SourceState peer = update.peer();
@@ -225,7 +225,6 @@ final class SystemProcess {
         return majority != null ? Following.MAJORITY : Following.ORPHAN;
     }
 
-    /** Whether the sources that are followed agree with the served clock in samples taken after this instant. */
     boolean isConfirmedSince(long localNanos) {
         return followed != null
                 && update.peer() != null
@@ -233,7 +232,9 @@ final class SystemProcess {
                 && followed.sampledLocalNanos() > localNanos;
     }
 
-    /** max-step guards time that most of the sources have confirmed, and not that of a router which answered first. */
+    /**
+     * Whether most voters have agreed with the clock. max-step must not guard the wrong date of the first to answer.
+     */
     private boolean isConfirmed() {
         Roll roll = Roll.of(sources);
         long silent = sources.stream()
@@ -242,7 +243,9 @@ final class SystemProcess {
         return 2L * confirmations > roll.voters().size() + silent;
     }
 
-    /** A discipline looks only 500 ppm from where it started, and learns nothing during a dispute. */
+    /**
+     * Restarts a discipline whose frequency is ruled out: it searches only 500 ppm, and learns nothing in a dispute.
+     */
     private void restartDisciplineIfLost(List<SourceState> witnesses, long now) {
         Oscillator estimate = discipline.oscillator();
         Rate own = witnesses.isEmpty()

@@ -101,7 +101,7 @@ public final class Timekeeper implements SourceRegistry {
             hostJumped(jumpNanos, slewNanos, now);
         }
         if (jumpNanos != 0 || now >= reviewLocalNanos || hasNoSources != sources.isEmpty()) {
-            // Only now is it clear: the list is also empty for a moment at the start, and in a reload.
+            // Decided at a tick, since the list is also empty for a moment at the start and in a reload.
             hasNoSources = sources.isEmpty();
             review(now, false);
         } else {
@@ -278,7 +278,7 @@ public final class Timekeeper implements SourceRegistry {
                 process.suspectJump(LEAP_SECOND, now);
             }
             if (leaps.utcNanos(servedNanos) != utcNanos) {
-                // A leap second lies between the served date and the proved one, and must not move the served time.
+                // The schedule has moved to the proved date, across a leap second. Keep that out of the served time.
                 clock.skip(now, utcNanos - leaps.utcNanos(servedNanos));
             }
         }
@@ -319,8 +319,8 @@ public final class Timekeeper implements SourceRegistry {
     }
 
     /**
-     * The continuous time by which leap seconds are kept: the served time, or the nearest that the proof allows. By a
-     * clock that is days wrong, the scale would not run straight through a leap second at the sources' date.
+     * The date for leap seconds, on the continuous scale: the served time, moved into the proved interval. A served
+     * clock that is days wrong would otherwise miss a leap second that the sources are just making.
      */
     private long dateNanos(long now) {
         Interval proved =

@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What more than half of some sources have in common: the intersection algorithm of RFC 5905, section 11.2.1, with
- * erratum 6207.
+ * erratum 6207. Of the intervals 0 to 10, 4 to 6 and 5 to 20, all share 5 to 6, which is likely. Any one may be lying,
+ * and 4 to 10 lies in two of them, so that is certain.
  *
  * @param likely where true time is if as few as possible are lying
  * @param certain where it is whichever minority is lying
@@ -28,7 +29,7 @@ record Vote(Interval likely, Interval certain) {
         return certain == null ? null : new Vote(requireNonNull(sharedByMost(intervals, false)), certain);
     }
 
-    /** Settles a tie within a few milliseconds for the source that is nearest to the clock. None is outvoted by that. */
+    /** Breaks a tie of intervals up to 5 ms apart, for the source nearest to the clock. None is outvoted by that. */
     static @Nullable Vote leniently(List<SourceState> voters, long servedNanos) {
         Interval near = Majority.sharedBy(
                 voters.stream()

@@ -5,8 +5,9 @@
  * selection or in a discipline therefore costs accuracy or liveness. {@code docs/development/proof.md} lists the few
  * duties that it has toward the claim.
  *
- * <p>Every offset here is continuous time minus local time, and every frequency is a correction: what the local clock
- * lacks.
+ * <p>Every offset here is continuous time minus local time, and every frequency is a correction: positive if the local
+ * clock is slow. An interval around the true offset is <i>stated</i> by one source, <i>likely</i> or <i>certain</i> by
+ * a {@code Vote}, or <i>proved</i> by the proof.
  */
 @NullMarked
 package io.gnomon.core.sync;

@@ -4,7 +4,6 @@ import io.gnomon.core.Internal;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 
-/** IPv4 or IPv6. */
 @Internal
 public enum AddressFamily {
     IPV4,

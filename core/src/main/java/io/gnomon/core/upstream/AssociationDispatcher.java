@@ -112,7 +112,7 @@ final class AssociationDispatcher {
         return withNts.stream().anyMatch(running -> running.remote().equals(server));
     }
 
-    /** A server that is both named and found has one budget, since it has one slot at a time. */
+    /** A server has one budget whether it is named or found through a pool, since only one slot has it at a time. */
     private RequestBudget budgetOf(SourceSpec spec, InetSocketAddress server) {
         BudgetKey key =
                 new BudgetKey(server, spec.isGroup() ? Kind.SERVER : spec.kind(), spec.authentication(), spec.keyId());

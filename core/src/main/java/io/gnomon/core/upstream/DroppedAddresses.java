@@ -24,7 +24,7 @@ final class DroppedAddresses {
         if (running != null) {
             put(running.remote(), drop);
         }
-        // A pool's key server is not to blame for one of the servers that it names.
+        // If a pool's key server named another host and that one failed, the key server stays untried.
         if (address != null && !slot.isReferred()) {
             put(address, drop);
         }

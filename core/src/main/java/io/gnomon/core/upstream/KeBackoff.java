@@ -41,7 +41,7 @@ final class KeBackoff {
         unprovenAttempts++;
     }
 
-    /** The first few untried servers are asked at once, since the failures were those of others. */
+    /** An untried server is asked at once, since the failures were those of others, until four attempts have failed. */
     void serverChanged(boolean isUntried) {
         isSpare = false;
         hasAttempted &= !(isUntried && unprovenAttempts < MAX_HURRIED_ATTEMPTS);
@@ -71,7 +71,7 @@ final class KeBackoff {
         hasLatestSucceeded = true;
     }
 
-    /** A reply under keys from before the latest attempt says nothing of the NTS-KE server's health. */
+    /** Ends the backoff, unless the latest attempt failed: a reply under older keys says nothing of NTS-KE's health. */
     void replyVerified() {
         if (hasLatestSucceeded) {
             unprovenAttempts = 0;

@@ -80,7 +80,8 @@ final class NamedSource implements SlotOwner {
             if (table.isSuperseded(slot)) {
                 slot.vacate(null);
             }
-            // Only progress resets the pace, or a name whose servers are all dead would be looked up without pause.
+            // Only a server that starts to answer resets the wait, or a name of dead servers would be looked up without
+            // pause.
             if (!slot.isReachable()) {
                 reachable.remove(slot);
             } else if (reachable.add(slot) && dropped.healthOf(requireNonNull(slot.address())) != Health.REJECTED) {
@@ -97,8 +98,9 @@ final class NamedSource implements SlotOwner {
     }
 
     /**
-     * A key server may name another NTP server in each exchange (RFC 8915, section 4.1.7). So one that has served a slot
-     * is given to a slot without a server. One slot seeks at a time, so a key server with no more to give is seldom asked.
+     * A key server may name another NTP server in each exchange (RFC 8915, section 4.1.7), so one address can fill
+     * several slots. This gives a working member's key server to a slot that has no server. Only one slot tries at a
+     * time, so that a key server with no more to give is seldom asked.
      */
     private void shareKeyServer() {
         List<SourceSlot> served = slots.stream()
@@ -162,7 +164,10 @@ final class NamedSource implements SlotOwner {
                 slot -> wantsServer(slot) || (followsName && !addresses.contains(slot.address())));
     }
 
-    /** A pool's name has new addresses each time, so without this a family that has no route would be tried for ever. */
+    /**
+     * Puts IPv6 last on a host with no route for it, say. A pool gives new addresses at each lookup, so remembering the
+     * ones that failed would not help.
+     */
     private boolean isOfFailingFamily(InetSocketAddress candidate) {
         AddressFamily family = AddressFamily.of(candidate.getAddress());
         List<SourceSlot> alike = slots.stream()
@@ -205,7 +210,8 @@ final class NamedSource implements SlotOwner {
                 assign(slot, free.remove());
                 table.claimed(next);
             } else if (slot.running() != null && spare.isPresent()) {
-                // A member may be failing only for want of min-sources, so the next server found must add to the pool.
+                // With too few sources for min-sources every member counts as failing. So the next server goes to a
+                // spare slot, and adds to the pool instead of replacing this one.
                 spare.get().seekOtherServer();
             } else if (hasChoosingKeyServer(slot)) {
                 slot.seekOtherServer();
@@ -215,7 +221,8 @@ final class NamedSource implements SlotOwner {
                                 ? Problem.of(whyNone)
                                 : table.objectionToClaiming(candidates.getFirst(), spec));
             } else if (slot.address() == null) {
-                // A pool may well have fewer servers than slots, and only its first slot speaks for an empty one.
+                // A pool may have fewer servers than slots. That is a problem only if it has none, and is shown on its
+                // first slot.
                 slot.vacate(null);
             }
         }

@@ -120,7 +120,7 @@ final class NtsKeying implements SlotAuthentication, AssociationAuthenticator {
                 fail("NTS-KE named an NTP server that " + spec.binding().lack());
             } else if (equals(attempt)) {
                 attempt = null;
-                // Keys that came to nothing are followed by the name's next address.
+                // If the last keys brought no verified reply, try the name's next address.
                 int index = Math.floorMod(backoff.unprovenAttempts() - 1, usable.size());
                 problem = server.connector().connect(usable.get(index), NtsKeying.this);
                 if (problem == null) {

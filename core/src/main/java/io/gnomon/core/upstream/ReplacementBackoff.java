@@ -5,8 +5,8 @@ import io.gnomon.core.association.Backoff.FirstBurst;
 import io.gnomon.core.upstream.SourceSlot.Health;
 
 /**
- * Carries one slot's slowing of polls from each server to the next. The first few untried servers are asked at once, with
- * a burst. After that a slot whose servers all fail sends no more than one failing server would get.
+ * Keeps a slot's polls slow while it goes from one failing server to the next. The first four untried servers are asked
+ * at once, with a burst. After that the slot sends no more than a single failing server would get.
  */
 final class ReplacementBackoff {
     private static final int MAX_FAILED_BURSTS = 4;

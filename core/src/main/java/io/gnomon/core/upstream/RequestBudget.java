@@ -4,9 +4,9 @@ import io.gnomon.core.Units;
 import io.gnomon.core.source.SourceOptions;
 
 /**
- * Limits the requests to one server, whatever bursts, replacements and reloads ask for. In any T seconds it allows 16 +
- * 1.25 T / 2^minPoll of them, and none within 2 s, or 2^minPoll if that is less, of the one before. It is a token bucket,
- * and outlives the associations that draw on it.
+ * Limits the requests to one server, whatever bursts, replacements and reloads ask for. It is a bucket of 16 tokens
+ * that gains 1.25 in each shortest poll: at 64 s, at most 86 requests in an hour. Requests are also at least 2 s apart,
+ * or the shortest poll if that is less. It outlives the associations that draw on it.
  */
 final class RequestBudget {
     private static final double CAPACITY = 16;

@@ -116,7 +116,7 @@ final class SourceSlot {
                 && !running.remote().getAddress().equals(address.getAddress());
     }
 
-    /** Whether it is as good as vacant, since NTS-KE has named only servers that the pool cannot add. */
+    /** Whether it has a key server but no NTP server, since NTS-KE has named only servers that the pool cannot add. */
     boolean isSpare() {
         return running == null && fruitlessExchanges > 0;
     }
@@ -323,7 +323,8 @@ final class SourceSlot {
         long now = scheduler.nowLocalNanos();
         long due = running != null && running.isRefused() && !isReferred() ? Alarm.NEVER : authentication.renewIfDue();
         if (running != null) {
-            // An orphan that is named is a fellow member, but a pool may have a server with real time to give.
+            // An orphan has no source of its own, so a pool replaces it. One that the operator named is kept, as a
+            // member of this server's own group.
             if (!feed.isRejected() && !(spec.kind() == SourceSpec.Kind.POOL && feed.isOrphan())) {
                 lastUnrejectedPoll = running.polls();
                 lastUsablePoll =

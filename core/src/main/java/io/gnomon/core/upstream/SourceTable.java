@@ -82,7 +82,10 @@ final class SourceTable {
         return rank(slot.isNamed(), slot.spec());
     }
 
-    /** A name comes first. Then comes require, since nothing is followed while such a source has no server. */
+    /**
+     * Who keeps an address that two sources want. A named server beats a pool. Between equals, one with require wins,
+     * since nothing is followed while that has no server.
+     */
     private static int rank(boolean isNamed, SourceSpec spec) {
         return (isNamed ? 2 : 0) + (spec.options().require() && !spec.options().noSelect() ? 1 : 0);
     }

@@ -20,7 +20,9 @@ public final class Adjtimex {
         long _ = exchange(request);
     }
 
-    /** Changes nothing. Any step of the clock, however small, sets this to 16 s. */
+    /**
+     * Reads the kernel's estimated error, and changes nothing. Any step of the clock, however small, sets it to 16 s.
+     */
     public static long estimatedErrorMicros() throws SystemCallException {
         return exchange(Timex.of(0, 0));
     }

@@ -46,7 +46,7 @@ final class KernelClocks implements HostClocks {
 
     @Override
     public long suspendedNanos() {
-        // Losing the processor between the two readings can only enlarge the difference.
+        // The least of three, since being preempted between the two readings only enlarges the difference.
         long least = Long.MAX_VALUE;
         for (int attempt = 0; attempt < 3; attempt++) {
             long awake = read(CLOCK_MONOTONIC);

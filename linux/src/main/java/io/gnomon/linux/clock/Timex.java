@@ -84,7 +84,7 @@ public record Timex(
         return new Timex(modes, 0, 0, 0, 0, status, 0, 0);
     }
 
-    /** The kernel wants a step's fraction positive. */
+    /** The kernel wants a step's fraction positive, so -0.25 s is written as -1 s plus 0.75 s. */
     void writeTo(MemorySegment struct) {
         struct.fill((byte) 0);
         struct.set(ValueLayout.JAVA_INT, MODES, modes);

@@ -13,7 +13,10 @@ import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 
-/** A timer that never expires, which the kernel cancels at every step, leap second and resumption of the host's clock. */
+/**
+ * Notices steps of the host's clock, by a timer that never expires. The kernel cancels such a timer at every step, leap
+ * second and resumption.
+ */
 @Internal
 public final class ClockStepTimer implements AutoCloseable {
     private static final int CLOCK_REALTIME = 0;

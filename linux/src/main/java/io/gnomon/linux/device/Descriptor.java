@@ -101,7 +101,7 @@ public final class Descriptor implements AutoCloseable {
         return isReady;
     }
 
-    /** Only the first of the descriptors is this one. */
+    /** Waits on this descriptor, and with a count of 2 on the interrupt signal too. */
     private boolean poll(long descriptors, int timeoutMillis) throws SystemCallException {
         pollRequest.set(JAVA_INT, 0, number);
         pollRequest.set(JAVA_SHORT, 4, POLLIN);

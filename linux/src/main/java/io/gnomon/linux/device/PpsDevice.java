@@ -78,7 +78,7 @@ public final class PpsDevice implements AutoCloseable {
                 : edgeNanos();
     }
 
-    /** The parameters have their two offsets where an event has its two stamps. */
+    /** Reads this edge's time from an event, or its offset from the parameters: both lie at the same place. */
     private long edgeNanos() {
         int at = isClear ? 24 : 8;
         return TimeUnit.SECONDS.toNanos(buffer.get(JAVA_LONG, at)) + buffer.get(JAVA_INT, at + 8);

@@ -38,7 +38,8 @@ public final class PtpClock implements AutoCloseable {
 
     public Reading read(HostClocks clocks) throws SystemCallException {
         long offsetBefore = clocks.hostOffsetNanos();
-        // This one gives device, host, local. Its local time is the machine's, which is not ours in a time namespace.
+        // This call gives the device's, the host's and the raw clock. Its raw time ignores a time namespace, so it is
+        // used only if it matches this process's.
         if (descriptor.tryControl(PTP_SYS_OFFSET_PRECISE, request.fill((byte) 0))
                 && Math.abs(nanosAt(TIME_BYTES) - nanosAt(2 * TIME_BYTES) - offsetBefore) < SAME_CLOCK_NANOS) {
             return new Reading(nanosAt(2 * TIME_BYTES), nanosAt(0), 0);

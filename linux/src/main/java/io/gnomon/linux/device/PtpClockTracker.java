@@ -126,7 +126,7 @@ public final class PtpClockTracker {
                         .filter(segment -> reading.localNanos() - segment.to().localNanos() < MEMORY_NANOS)
                         .toArray(Segment[]::new);
         Segment[] segments = Arrays.copyOf(kept, kept.length + 1);
-        // With nothing to go by, all of the drift may have been one small step.
+        // With no earlier segment to predict from, all of the drift may have been one small step.
         long surpriseNanos =
                 before == null ? driftNanos : Math.abs(before.toLocal(reading.deviceNanos()) - reading.localNanos());
         segments[kept.length] = new Segment(previous, reading, surpriseNanos);
