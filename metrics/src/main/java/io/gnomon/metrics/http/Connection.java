@@ -80,7 +80,7 @@ final class Connection extends SimpleChannelInboundHandler<HttpObject> {
             return;
         }
         if (!context.channel().isWritable()) {
-            // It asks again without reading what it was sent, which would pile up here.
+            // The client sends requests without reading the replies, which would pile up in memory.
             isClosing = true;
             context.close();
             return;
@@ -143,7 +143,7 @@ final class Connection extends SimpleChannelInboundHandler<HttpObject> {
         return response;
     }
 
-    /** Only a whole request renews it, so bytes that trickle in do not. */
+    /** Only a whole request renews the deadline, so a client cannot hold a connection by trickling bytes. */
     private void renewDeadline(ChannelHandlerContext context) {
         cancelDeadline();
         deadline = context.executor().schedule(() -> context.close(), patience.toMillis(), TimeUnit.MILLISECONDS);

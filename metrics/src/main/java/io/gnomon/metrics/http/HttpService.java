@@ -42,7 +42,7 @@ public final class HttpService implements AutoCloseable {
 
     private static final Logger LOG = LoggerFactory.getLogger(HttpService.class);
 
-    /** A pool's first arena alone would outweigh all that is ever in flight here. */
+    /** Unpooled, since a pool's first arena would take more memory than all replies in flight together. */
     private static final ByteBufAllocator ALLOCATOR = new UnpooledByteBufAllocator(false);
 
     private final EventLoopGroup loop = new MultiThreadIoEventLoopGroup(

@@ -19,7 +19,7 @@ record Family(String name, List<String> labels, String help, BiConsumer<Scrape, 
         return new Family(name, List.of(), help, (scrape, rows) -> rows.add(value.applyAsDouble(scrape)));
     }
 
-    /** Absent while its value is NaN: for what a server may not be set up to have at all. */
+    /** A metric that is left out while its value is NaN, for a feature that the server may not be using. */
     static Family optional(String name, String help, ToDoubleFunction<Scrape> value) {
         return new Family(name, List.of(), help, (scrape, rows) -> {
             double figure = value.applyAsDouble(scrape);

@@ -172,7 +172,7 @@ public record StatusReport(
     public static StatusReport of(StatusProvider provider, History history, Server server) {
         List<SourceReport> sources =
                 provider.sources().stream().map(SourceReport::of).toList();
-        // Before the totals, so that it is never more than they are.
+        // Read before the totals, which include it, so that the part never exceeds the whole.
         XdpStatus xdp = provider.xdp();
         TrafficReport traffic = TrafficReport.of(provider.traffic(), history);
         NtsStatus nts = provider.nts();

@@ -21,15 +21,18 @@ public final class ColdStartRule {
     private static final long MINUTE_NANOS = 60 * NANOS_PER_SECOND;
     private static final long WAIT_NANOS = 13 * MINUTE_NANOS;
 
-    /** No receiver starts cold and finds a fix again in less. */
+    /** A fix that is back within this time begins no new wait, since no cold start is that quick. */
     private static final long BRIEF_LOSS_NANOS = 20 * NANOS_PER_SECOND;
 
-    /** Nearer to one second than to the next, with a margin. */
+    /** A wrong leap count is at least 1 s off, so a clock that agrees within 0.4 s rules one out. */
     private static final double AGREEMENT_SECONDS = 0.4;
 
     private static final double WHOLE_SECOND_TOLERANCE_SECONDS = 0.1;
 
-    /** Any offset is a whole number of seconds for some delay of the sentences, so only a usual delay is a sign. */
+    /**
+     * Sentences that seem 1.8 s ahead may be 2 s ahead and 0.2 s late, which suggests a wrong leap count. Those that
+     * seem 1.3 s ahead would have to be 0.7 s late. Few are later than this, so the host's clock is blamed instead.
+     */
     private static final double USUAL_DELAY_SECONDS = 0.48;
 
     private static final double HOST_BEHIND_SECONDS = 0.02;
@@ -37,7 +40,7 @@ public final class ColdStartRule {
     /** A little more than TAI minus UTC. Beyond it the host's clock is simply wrong. */
     private static final long MOST_SECONDS = 40;
 
-    /** GPS time minus UTC. A count in firmware is too small if anything, which puts the receiver ahead. */
+    /** GPS time minus UTC. An old firmware's count is lower, which puts its receiver up to this far ahead. */
     private static final long LEAP_COUNT = 18;
 
     private static final double FREQUENCY_TOLERANCE = 1000e-6;
@@ -95,7 +98,7 @@ public final class ColdStartRule {
             return true;
         }
         long wholeSeconds = wholeSeconds(sample, aheadOfHost);
-        // The delay of sentences varies, so among them a sign that has been seen once stands.
+        // One late burst can hide the whole seconds, so only a precise sample may clear the suspicion.
         secondsAhead = wholeSeconds != 0 || isPrecise(sample) ? wholeSeconds : secondsAhead;
         boolean isSuspect = secondsAhead != 0 || (scope == Scope.RECEIVER && (sawFixArrive || hasJustBooted));
         isFollowedOnTrust |= !isSuspect;
@@ -141,7 +144,8 @@ public final class ColdStartRule {
             secondsAhead = 0;
             isFollowedOnTrust = false;
         } else if (jump < 0 && isFollowedOnTrust) {
-            // It was wrong after all, and has now heard the count. The clocks that followed it must not outweigh that.
+            // A receiver that was followed has jumped back, so it has just heard the true count. Servers that took
+            // their time from here still have the old error, and must not be needed to confirm the new time.
             waitEndNanos = now;
         }
         hasLostFix = false;

@@ -16,7 +16,7 @@ public final class HostTimeline {
     private static final long MEMORY_NANOS = 4_000_000_000L;
     private static final long SPACING_NANOS = 20_000_000;
 
-    /** After a step back, a stamp from before it would pass for a fresh one. */
+    /** Stamps this soon after a step are refused: after a step back, an old one would pass for a fresh one. */
     private static final long QUARANTINE_NANOS = 2_000_000_000L;
 
     private static final long LEAST_STEP_NANOS = 200_000;

@@ -37,7 +37,8 @@ final class LatencyEvidence {
     /** Call after each addition to the scatter. */
     void update(boolean isSteadinessWanted) {
         long count = scatter.count();
-        // A short run can be even by luck, and what has been earned is not lost by a hair.
+        // The limit is 12 us. It is halved for the first 16 readings, which can be even by luck, and doubled once it
+        // has been met, so that a clock near it does not keep changing its kind.
         double limit = PULSE_DEVIATION_SECONDS * (isPulse ? 2 : count < ENOUGH_CHANGES ? 0.5 : 1);
         isPulse = count >= changesNeeded && scatter.deviation() <= limit && !scatter.isOffPace(FREQUENCY_TOLERANCE, 0);
         probation = Math.max(0, probation - 1);
@@ -45,7 +46,7 @@ final class LatencyEvidence {
             isSteady = false;
         } else if (count % ENOUGH_CHANGES == 0) {
             boolean isLevel = isLevel();
-            // An outlier at either end of the window can tilt one test.
+            // One outlier at an end of the window can fail a test, so steadiness is lost only by two failures in a row.
             isSteady = isLevel || (isSteady && wasLevel);
             wasLevel = isLevel;
         }
@@ -57,7 +58,7 @@ final class LatencyEvidence {
         if (seconds <= LARGEST_PULSE_SHIFT_SECONDS) {
             probation = CHANGES_AFTER_SHIFT;
         } else if (isPulse && seconds < 0.5) {
-            // Sentences can keep one delay for a while and then another.
+            // It may have been sentences that kept one delay for a while. Ask for four times as many even readings.
             changesNeeded = Math.min(4 * changesNeeded, MOST_CHANGES);
         }
     }
@@ -76,7 +77,11 @@ final class LatencyEvidence {
         return isSteady;
     }
 
-    /** A steady drift looks like the local clock's own, unless a third clock shows none or a frame has had time to slip. */
+    /**
+     * Whether the latency keeps level. Over USB it creeps by some microseconds a second and then slips back by a frame
+     * of 1 ms. At first that looks like the local clock's own drift, so the offset must be constant against the host's
+     * clock. After 128 readings a slip would have shown, and a straight line is enough.
+     */
     private boolean isLevel() {
         double noise = STEADY_DEVIATIONS * scatter.deviation();
         return scatter.count() < Scatter.CAPACITY

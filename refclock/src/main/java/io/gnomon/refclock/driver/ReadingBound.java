@@ -28,7 +28,7 @@ public final class ReadingBound {
     private static final double FREQUENCY_WANDER = 1e-6;
     private static final double FREQUENCY_TOLERANCE = 1000e-6;
 
-    /** More than any change in the delay of sentences. */
+    /** A changed delay of sentences moves the offset by under 1 s, which must not count as a wrong pace. */
     private static final double PACE_SLACK_SECONDS = 1.5;
 
     /** The share of a shift that still widens the bound one reading later. */
@@ -45,7 +45,7 @@ public final class ReadingBound {
     /** No satellite receiver speaks this seldom, so such a writer is not passing on sentences. */
     private static final double SLOW_WRITER_SECONDS = 8;
 
-    /** Times spread evenly over a range have a deviation of 0.29 of it. */
+    /** USB spreads its delay evenly over a range, which gives a deviation of 0.29 of that. This leaves a margin. */
     private static final double USB_DEVIATION_SHARE = 0.4;
 
     private static final int USB_CHANGES = 16;
@@ -179,7 +179,7 @@ public final class ReadingBound {
         }
         if (isOutlier && departure > LatencyEvidence.LARGEST_PULSE_SHIFT_SECONDS) {
             forgetScatter();
-            // Whether this is a step or new noise, only the next readings can tell.
+            // It may be a step or a noisier signal, so it widens the bound until later readings have told which.
             shiftSeconds = departure < 0.5 ? departure : 0;
             last = reading;
         } else if (gap >= LEAST_GAP_SECONDS) {
@@ -199,7 +199,8 @@ public final class ReadingBound {
         double statedSeconds = reading.statedSeconds();
         bestStatedSeconds = Math.min(bestStatedSeconds, statedSeconds);
         if (isAccuracyCredible(stamping)) {
-            // The operator knew what the writer usually states, so only a turn for the worse is news.
+            // The operator's accuracy replaces the best precision that the writer has stated. If that was 1 ms and the
+            // writer now states 5 ms, the bound grows by 4 ms.
             return Math.max(calibration.accuracySeconds().orElseThrow(), scatterSeconds)
                     + reading.uncertaintySeconds()
                     + statedSeconds
@@ -255,7 +256,10 @@ public final class ReadingBound {
         return isRadioClock ? statedSeconds : Double.NaN;
     }
 
-    /** The truth is up to a second after the time that a sentence names, less whatever has been added to that time. */
+    /**
+     * For sentences of unknown delay. True time is 0 to 1 s after the time that they name. With the usual 0.1 s added,
+     * the sample may be 0.9 s behind, or 0.1 s ahead.
+     */
     private Sample lateSample(ClockReading reading, Leap leap, int referenceId) {
         boolean isRelayed = reading.stamping() == Stamping.RELAYED;
         double assumedSeconds = assumedDelaySeconds(reading);
@@ -263,7 +267,7 @@ public final class ReadingBound {
         double earlySeconds = Math.min(1, Math.abs(addedSeconds) + (isRelayed ? writersLeadSeconds(reading) : 0))
                 + EARLY_SENTENCE_SECONDS;
         double lateSeconds = 1 - Math.max(0, addedSeconds);
-        // What a writer states of sentences is their delay, which is covered.
+        // A writer's stated error of up to 1 s is the sentences' delay, which is allowed for already.
         double doubtSeconds = reading.uncertaintySeconds()
                 + (isRelayed && reading.statedSeconds() <= 1 ? 0 : reading.statedSeconds());
         return new Sample(
@@ -280,13 +284,15 @@ public final class ReadingBound {
                 Math.max(0, lateSeconds - earlySeconds));
     }
 
-    /** An offset is taken to make up for the delay. */
+    /**
+     * What to add for the delay of sentences. Nothing if the operator has set an offset, which is taken to cover it.
+     */
     private double assumedDelaySeconds(ClockReading reading) {
         boolean hasOffset = Math.abs(calibration.offsetSeconds()) >= EARLY_SENTENCE_SECONDS;
         return reading.stamping() == Stamping.SENTENCES && !hasOffset ? USUAL_SENTENCE_DELAY_SECONDS : 0;
     }
 
-    /** How far ahead of the truth a writer's time can be. */
+    /** How far ahead of true time a writer's time can be. */
     private double writersLeadSeconds(ClockReading reading) {
         if (reading.namesRoundTime()) {
             // For some binary protocols gpsd adds its own guess of the delay to the whole second.

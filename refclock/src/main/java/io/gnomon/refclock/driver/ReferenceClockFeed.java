@@ -126,7 +126,7 @@ public final class ReferenceClockFeed implements SampleSink {
         }
     }
 
-    /** Its second is no better than the one that it was counted from, so it never ends a wait after a cold start. */
+    /** Passed on only if the last sample was, since its second is counted from that one and may be as wrong. */
     @Override
     public void holdover(Sample sample) {
         fix = PulseLock.Fix.LOST;

@@ -24,7 +24,7 @@ public final class SampleInterval {
                 secondLongest = Math.max(secondLongest, Math.min(longest, gap));
                 longest = Math.max(longest, gap);
             }
-            // One long gap is an outage, and two are the clock's habit.
+            // The second longest, so that one outage is ignored: gaps of 1, 1 and 60 s give 1 s.
             intervalNanos = Math.clamp(samples == 1 ? longest : secondLongest, NANOS_PER_SECOND, LONGEST_NANOS);
         }
         samples++;

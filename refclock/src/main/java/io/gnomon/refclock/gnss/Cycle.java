@@ -74,7 +74,7 @@ final class Cycle {
         return times.get(kind);
     }
 
-    /** A UBX message that could have vouched for UTC declined to. */
+    /** Whether a UBX message that carries UTC has come, with its time not marked as valid. */
     boolean isUtcDisowned() {
         return fixes.containsKey(Kind.UBX_UTC) && !times.containsKey(Kind.UBX_UTC);
     }
@@ -100,7 +100,7 @@ final class Cycle {
     }
 
     boolean contradicts(UtcTime time) {
-        // GPS time less the leap count has no name for a leap second.
+        // UTC that is worked out from GPS time cannot say 23:59:60, so messages may differ in that second.
         return !time.isLeapSecond() && times.values().stream().anyMatch(other -> secondsApart(time, other) > 0.5);
     }
 

@@ -41,7 +41,7 @@ final class EpochAssembler {
     private long lastFixNanosOfDay;
     private @Nullable UtcTime lastDated;
 
-    /** From a ZDA without a fix. A fix later in the same second bears it out. */
+    /** The date of a ZDA that came without a fix. It is believed if a fix follows in the same second. */
     private @Nullable UtcTime unprovenDate;
 
     EpochAssembler(Consumer<Epoch> epochs, UbxNotices notices, Sky sky) {

@@ -36,7 +36,7 @@ final class Preamble {
         return burstNanos;
     }
 
-    /** The pause between two bursts is the longest of all. */
+    /** Whether the same burst goes on: a pause within one is under 250 ms, and under 3/4 of the pause before it. */
     private boolean continues(Arrival arrival) {
         long strideNanos = arrival.burstNanos() - lastNanos;
         return startNanos.isPresent() && strideNanos < Math.min(LONGEST_STRIDE_NANOS, openingStrideNanos * 3 / 4);

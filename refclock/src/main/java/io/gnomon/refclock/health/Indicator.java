@@ -7,7 +7,9 @@ import java.util.TreeMap;
 
 /** One thing on which a receiver reports, such as its antenna. The states are declared from unknown to the worst. */
 final class Indicator<S extends Enum<S>> {
-    /** A detector may fire for one second in five. This makes one alarm of that, and lets a scrape see it. */
+    /**
+     * How long an alarm is held. A detector that fires every fifth second then gives one alarm, which a scrape sees.
+     */
     private static final long HOLD_NANOS = 30 * NANOS_PER_SECOND;
 
     /** A receiver may be set to report only once in 255 epochs. */

@@ -18,7 +18,9 @@ final class Site {
 
     private static final long STOOD_NANOS = 3 * NANOS_PER_SECOND;
 
-    /** Until the antenna has stood this long, a fix that is not far away corrects the site. So a vehicle has none. */
+    /**
+     * Until the antenna has stood this long, a fix within 10 km moves the site. So a moving vehicle raises no alarm.
+     */
     private static final long SETTLED_NANOS = 600 * NANOS_PER_SECOND;
 
     private static final long STRAYED_NANOS = 10 * NANOS_PER_SECOND;
@@ -54,7 +56,7 @@ final class Site {
             return moveTo(position, nowLocalNanos);
         }
         if (!isAway) {
-            // One damaged sentence in 256 passes its checksum, so it takes two.
+            // One damaged sentence in 256 passes its checksum, so a single stray position raises no alarm.
             isAway = true;
             leftNanos = nowLocalNanos;
             return Level.UNKNOWN;

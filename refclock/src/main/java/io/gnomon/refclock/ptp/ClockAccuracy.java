@@ -2,7 +2,7 @@ package io.gnomon.refclock.ptp;
 
 import io.gnomon.core.Internal;
 
-/** IEEE 1588's codes for how near the truth a clock is. A higher code is worse. */
+/** IEEE 1588's codes for how near to true time a clock is. A higher code is worse. */
 @Internal
 public final class ClockAccuracy {
     public static final int UNKNOWN = 0xfe;

@@ -43,8 +43,9 @@ final class Conversation implements AutoCloseable {
     }
 
     /**
-     * A ptp4l in another network namespace, as in a container, can reply only to a file, and surely sees its own folder.
-     * The packaged service may not write there, and a ptp4l that is not root may not write to gnomon's file.
+     * The file at which replies arrive; null for an abstract name. A ptp4l in another network namespace can reply only
+     * to a file, so one is made beside its own socket. That works only if gnomon may write there, which the packaged
+     * service may not, and if ptp4l is root and so may write to gnomon's file.
      */
     private static @Nullable Path replyPath(Path server) throws IOException {
         Path own = server.resolveSibling("gnomon."

@@ -96,7 +96,7 @@ final class MasterCheck {
         if (leap != Leap.NONE && Plausibility.isLastDayOfMonth(second + 2 - DAY_SECONDS)) {
             return null;
         }
-        // However lopsided the path is, it cannot cost more than its mean delay.
+        // Asymmetry moves the offset by at most the mean path delay: 10 us, if one way takes 20 us and the other 0.
         double errorSeconds = ClockAccuracy.admittedSeconds(master.quality().accuracy())
                 + Math.abs(master.pathDelaySeconds())
                 + steeringErrorSeconds(master);

@@ -162,7 +162,8 @@ final class CardPulses implements PulseInput {
         while (!stamps.isEmpty()) {
             long beyondNanos = stamps.getFirst() - model.lastDeviceNanos();
             if (beyondNanos > 0 && beyondNanos < FRESH_NANOS) {
-                // It waits for the next reading, which would show a step.
+                // The stamp is newer than the last reading of the card's clock. The next would show a step between
+                // them.
                 return;
             }
             long stamp = stamps.removeFirst();

@@ -63,7 +63,7 @@ final class EdgeSelector {
         Phase other = companionOf(own);
         if (other == null) {
             isSymmetric = false;
-            // A lone edge beside an established phase is a stray, for the train to count.
+            // The first edge of a phase is passed on, so that the pulse train can count it if it is a stray.
             return !own.isUnwanted && (own.edges >= edgesAlone || own.edges == 1);
         }
         long gapNanos = Math.floorMod(localNanos - other.lastNanos, NANOS_PER_SECOND);
@@ -73,7 +73,7 @@ final class EdgeSelector {
             return true;
         }
         isSymmetric = isHalfway;
-        // The verdict outlasts the other edge, so that this one does not take its place.
+        // Remembered, so that if the wanted edge stops coming, this one is not taken for the pulse.
         own.isUnwanted = !isWanted && other.edges == ESTABLISHED;
         return isWanted;
     }

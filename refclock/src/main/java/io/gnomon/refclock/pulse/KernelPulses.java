@@ -81,7 +81,8 @@ public final class KernelPulses implements PulseInput {
 
     private @Nullable Edge edgeOf(PpsDevice.Event event, int unseenEdges, long nowLocalNanos) {
         boolean skips = unseenEdges > 0;
-        // A line that rings hides its first edge every time, and that one came at some moment since the last look.
+        // The kernel keeps only the latest edge. If edges are skipped twice running, the line rings, and the true edge
+        // came at some moment between the last look and this stamp.
         boolean isRinging = skips && hasSkipped;
         hasSkipped = skips;
         busyUntilNanos = skips ? nowLocalNanos + BUSY_NANOS : busyUntilNanos;

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 public final class PulseTrain {
     private static final double SECOND_NANOS = NANOS_PER_SECOND;
 
-    /** How far apart the local clock's rate and the receiver's can be, and how far that can move once it is known. */
+    /** How far the period may move once it is known. The gate grows by 20 us for each second since a pulse. */
     private static final double FREQUENCY_TOLERANCE = 1000e-6;
 
     private static final double FREQUENCY_WANDER = 20e-6;
@@ -39,7 +39,7 @@ public final class PulseTrain {
     /** After this long with no pulse the train is lost, and may be found again where it was. */
     private static final long LOST_NANOS = 3_500_000_000L;
 
-    /** Only after this long may it be found elsewhere in the second: that is more often interference than the pulse. */
+    /** Edges at another point in the second are more often interference, so they begin a new train only after this. */
     private static final long MOVED_NANOS = 10_000_000_000L;
 
     /**
@@ -180,7 +180,7 @@ public final class PulseTrain {
         scatter.clear();
         firstJitterNanos = 2 * Math.abs(errorNanos) + Math.abs(spanNanos - periodNanos);
         if (last != null && edge.localNanos() - last.localNanos() < MOVED_NANOS) {
-            // The train was never gone: the gate was too narrow for it.
+            // The old train's last pulse is recent, so its gate was too narrow. The miss counts as jitter.
             firstJitterNanos =
                     Math.max(firstJitterNanos, Math.abs(offBeatNanos(edge.localNanos() - last.localNanos())));
         }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 @Deprecated
 public final class ServedSeconds {
-    /** The truth must be nearer to one second than to any other, with some margin. */
+    /** True time must be nearer to one second than to any other, with some margin. */
     private static final double REACH_SECONDS = 0.45;
 
     private ServedSeconds() {}

@@ -164,7 +164,7 @@ final class GpsdReceiver {
             secondsWithoutToff = fix.hasFix() ? secondsWithoutToff : 0;
             deliver(fix, null, now, sink);
         } else if (time.unixSecond() == matchedSecond) {
-            // The pairing passes over a second that it has had, and notices if it lasts.
+            // A repeated second is passed on too, so that the pairing can notice a receiver whose time has stopped.
             deliver(fix, time, now, sink);
         } else if (!deliverIfMatched(fix, sink)) {
             secondsWithoutToff += time.unixSecond() != lastSecond && secondsWithoutToff <= SECONDS_WITHOUT_TOFF ? 1 : 0;

@@ -72,7 +72,7 @@ record Obstacle(Condition condition, @Nullable String problem, boolean isSettlin
                         pairing.holdoverSeconds(now)));
     }
 
-    /** No message can be read, so what the receiver said before is stale. */
+    /** Whether no message can be read at all, so that what the receiver said before is stale. */
     private boolean isAboutLine() {
         return switch (condition) {
             case NO_DEVICE, NO_PERMISSION, PORT_BUSY, NO_BYTES, WRONG_BAUD_RATE, UNSUPPORTED_PROTOCOL -> true;

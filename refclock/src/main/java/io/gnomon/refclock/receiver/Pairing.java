@@ -250,7 +250,7 @@ final class Pairing {
         holdover.end();
         Epoch epoch = named.epoch();
         long namedNanos = named.unixSecond() * NANOS_PER_SECOND + epoch.arrivalNanos() - named.burstNanos();
-        // A burst at the very end of the second could as well be early for the next.
+        // A burst within 20 ms before a pulse may be late for the last pulse, or early for this one.
         boolean isAmbiguous = numbering.isAmbiguous();
         SerialDelay.Estimate estimate = delay.estimate(epoch.arrivalNanos(), namedNanos);
         double ambiguitySeconds = !isAmbiguous

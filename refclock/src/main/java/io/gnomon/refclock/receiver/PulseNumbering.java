@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class PulseNumbering {
     private static final int AGREEMENTS_NEEDED = 3;
 
-    /** To overturn a numbering takes more than to set one up. */
+    /** More than it took to believe a numbering, so that a few late bursts do not overturn it. */
     private static final int OBJECTIONS_NEEDED = 5;
 
     private static final int PULSES_KEPT = 8;
@@ -23,7 +23,10 @@ final class PulseNumbering {
 
     private static final long LONGEST_DELAY_NANOS = Timestamps.NANOS_PER_SECOND - AMBIGUOUS_NANOS;
 
-    /** A burst that is less than this later than usual is late, even if that takes it past the next pulse. */
+    /**
+     * If bursts usually begin 0.7 s after their pulse, one at 1.1 s is merely late, though another pulse has come
+     * since. One at 1.2 s or more counts against the numbering.
+     */
     private static final long LATENESS_NANOS = 500_000_000;
 
     /** A pulse, and how long after it the burst that names it began. */

@@ -39,7 +39,7 @@ final class SerialDelay {
         this.stated = stated;
     }
 
-    /** The delay lies within the second that begins here. That is 0 unless the operator has stated a long one. */
+    /** The least delay to assume; the most is 1 s more. It is 0, unless 0.9 s or more is stated: 1.2 s gives 0.7 s. */
     long leastNanos() {
         return stated == null || stated.toNanos() < LONG_NANOS ? 0 : stated.toNanos() - STATED_MARGIN_NANOS;
     }
@@ -76,7 +76,8 @@ final class SerialDelay {
     private boolean fitsMeasurements(long localNanos, long namedNanos) {
         long errorNanos = namedNanos + secondsToNanos(measured().seconds()) - localNanos - anchorOffsetNanos;
         long driftNanos = Math.round(FREQUENCY_TOLERANCE * Math.abs(localNanos - anchorLocalNanos));
-        // One half of the bound is for a change that shows. The other is for one that drift hides, as in a silence.
+        // The bound of 50 ms is split. 25 ms is for a change of delay that shows here. The rest is for one that the
+        // local clock's drift could hide, which at 500 ppm is used up by a silence of 50 s.
         double halfSeconds = Stamping.MEASURED_SENTENCES.hiddenDelaySeconds() / 2;
         if (nanosToSeconds(Math.abs(errorNanos)) > halfSeconds + measured().swingSeconds()
                 || nanosToSeconds(driftNanos) > halfSeconds) {

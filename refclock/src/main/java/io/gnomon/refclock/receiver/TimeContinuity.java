@@ -6,7 +6,7 @@ import io.gnomon.core.wire.Timestamps;
 final class TimeContinuity {
     private static final int AGREEMENTS_NEEDED = 3;
 
-    /** Under half a second, so that a whole second's jump cannot pass for two changes of delay. */
+    /** Under half a second, so that a jump of 1 s cannot pass as two changes of delay of 0.5 s each. */
     private static final long JITTER_NANOS = 400_000_000;
 
     private long steadyOffsetNanos;

@@ -16,7 +16,8 @@ final class WeekRollover {
     static OptionalLong correction(long receiverSecond, long hostSecond) {
         long eras = Math.round((double) (hostSecond - receiverSecond) / ERA_SECONDS);
         if (eras >= 0 && Math.abs(hostSecond - receiverSecond - eras * ERA_SECONDS) < YEAR_SECONDS) {
-            // A host that was never set can be near an early date by chance, but then it is not near to the day.
+            // A host whose clock was never set may be within a year of a rolled-over date by chance. So a host with an
+            // impossible date of its own counts only if it is within a day of the receiver.
             if (Plausibility.isPossible(hostSecond) || Math.abs(hostSecond - receiverSecond) < 86_400) {
                 return OptionalLong.of(eras * ERA_SECONDS);
             }

@@ -17,7 +17,7 @@ import io.gnomon.refclock.driver.SampleSink;
 import io.gnomon.refclock.driver.Stamping;
 import org.jspecify.annotations.Nullable;
 
-/** What SHM and SOCK share: another program's comparisons of the host's clock with the truth, checked and passed on. */
+/** What SHM and SOCK share: another program's comparisons of the host's clock with true time, checked and passed on. */
 final class Relay {
     private static final int GPS = ReferenceId.ofText("GPS");
     private static final int PPS = ReferenceId.ofText("PPS");
@@ -136,7 +136,7 @@ final class Relay {
         hasDelivered = true;
         isDelivering = true;
         refusal = null;
-        // Any time can be round by chance, but not twice running.
+        // Two round times in a row mark a receiver, whose leap count may be wrong. One could be chance.
         boolean isFromReceiver = wasRound && reading.namesRoundTime();
         wasRound = reading.namesRoundTime();
         if (isPulse) {
