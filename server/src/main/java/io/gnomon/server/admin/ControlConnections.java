@@ -20,7 +20,7 @@ import org.slf4j.LoggerFactory;
 /** Answers all clients of a control socket on one thread, so that those that never speak or read cost no more. */
 final class ControlConnections implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ControlConnections.class);
-    /** A command of 64 bytes and its newline. To close with a byte unread would reset the client. */
+    /** A command of 64 bytes and its newline. Closing with the newline unread would reset the connection. */
     private static final int MAX_REQUEST_BYTES = 65;
 
     private static final int MAX_CONNECTIONS = 16;

@@ -140,7 +140,7 @@ public final class AuthSettings {
         }
     }
 
-    /** A key that is named from now on comes from source-dirs, and is no reason to refuse these settings. */
+    /** Call when the settings are read. A key that is named later comes from source-dirs, and cannot fail them. */
     @Internal
     public void markComplete() {
         isComplete = true;

@@ -74,8 +74,8 @@ final class CredentialFile<T> {
         Reloadable<T> current = loaded;
         try {
             if (current == null && isFirst && paths.stream().anyMatch(FileErrors::isSpecial)) {
-                // A secret may come through a pipe at the start. If nobody writes it, the part must stay free for a
-                // file.
+                // A secret may come through a pipe at the start. That is read on another thread, since it blocks for
+                // ever if nobody writes, and a file that replaces the pipe must still be loaded.
                 var _ = Parts.tryToRead(this::load);
             }
             if (loaded == null) {

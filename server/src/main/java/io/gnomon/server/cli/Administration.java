@@ -98,7 +98,7 @@ final class Administration implements AutoCloseable {
             daemon.noteReload("The last reload failed, and the old settings are in force: " + e.getMessage());
             return Answer.failed("Not reloaded, and the old settings stay in force: " + e.getMessage() + "\n");
         } catch (RuntimeException | OutOfMemoryError e) {
-            // The latter is Java's word for a host that gives no more threads.
+            // Java throws OutOfMemoryError when the host refuses it a thread.
             LOG.error("The reload broke off. Check the limits on tasks and open files, and reload again", e);
             daemon.noteReload("The last reload broke off. See the log, and reload again.");
             return Answer.failed("Reloaded only in part (" + e + "). Check the limits on tasks and open files.\n");

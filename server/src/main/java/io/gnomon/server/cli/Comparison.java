@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Which of several servers agree on the time, within the bounds that they state. */
 final class Comparison {
-    /** The servers' best samples are seconds apart, and the host's clock, which they are read against, may be free. */
+    /** How fast the host's clock may drift, if nothing steers it. Samples that are 5 s apart may differ by 0.5 ms. */
     private static final double HOST_DRIFT = 100e-6;
 
     enum Standing {

@@ -56,7 +56,7 @@ final class ControlOptions {
         return answer.isDone() ? 0 : 1;
     }
 
-    /** The file may be broken, or name a socket that the server does not have yet. The server itself knows better. */
+    /** The settings may be broken, or name a socket that no reload has made yet, so the running server is asked too. */
     private Path findSocket(ControlCommand command) throws InterruptedException {
         Path configured;
         try {

@@ -126,8 +126,8 @@ final class ServeCommand implements Callable<Integer> {
     }
 
     /**
-     * Local time is there at once, and a first bound may be over {@code ready.max-bound}. Neither may displace a ready
-     * server before the sources have had their say.
+     * Whether this server is good enough to replace the running one. Unchecked time from local-stratum, or a bound over
+     * {@code ready.max-bound}, is enough only if there are no sources, or once the wait for them is over.
      */
     private static boolean mayTakeOver(Daemon daemon, Duration waited) {
         ClockReading now = daemon.status().now();

@@ -164,7 +164,7 @@ final class ServerSearch {
         }
         Path socket = settings.get("control-socket").orNull(Value::path);
         return StatusClient.over("the control socket", path -> {
-            // This serves a group that has been let in there.
+            // The control socket's permissions may admit a group that has no other way to ask.
             if (socket != null && path.equals("/status")) {
                 Answer answer = ControlClient.ask(socket, ControlCommand.STATUS, CONTROL_PATIENCE);
                 if (!answer.isDone()) {

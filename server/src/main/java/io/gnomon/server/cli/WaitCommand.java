@@ -115,7 +115,9 @@ final class WaitCommand implements Callable<Integer> {
         }
     }
 
-    /** A mistake in the service's file is waited out like its server, or it would release all that waits for the time. */
+    /**
+     * A mistake in the service's settings counts as no answer yet. Exiting would start the units that wait for time.
+     */
     private StatusReport fetch() throws NoAnswerException, InterruptedException {
         try {
             return location.ask(address, client -> client.status(PATIENCE));

@@ -66,7 +66,7 @@ final class ClockBoundPublisher implements AutoCloseable {
         }
         try {
             if (stepWatcher == null || !stepWatcher.isAlive()) {
-                // No bound may stand while a step could pass unseen.
+                // With no thread to watch for steps, one could make the published bound wrong, so withdraw it first.
                 closeFile();
                 stepWatcher = watchSteps();
             }

@@ -60,7 +60,7 @@ final class ClockBoundSegment {
                 || memory.mismatch(MemorySegment.ofArray(new byte[BYTES])) < 0;
     }
 
-    /** The generation goes on from whatever an earlier process left, since a client keeps a record until it changes. */
+    /** The generation continues from an earlier process's, since a client rereads the record only when that changes. */
     void write(ClockBoundRecord record) {
         int odd = Short.toUnsignedInt(memory.get(JAVA_SHORT, GENERATION)) | 1;
         memory.set(JAVA_INT, 0, MAGIC_FIRST);

@@ -27,7 +27,7 @@ final class ClockLog implements Consumer<ClockEvent> {
     private final LongSupplier localNanos;
     private final Map<String, Long> toldLocalNanos = new HashMap<>();
 
-    /** Local time at the start is what the operator asked for. After checked time it is a loss. */
+    /** Decides how to log the state LOCAL: at the start it is as configured, and after checked time it is a loss. */
     private boolean hasBeenChecked;
 
     ClockLog(LongSupplier localNanos) {

@@ -46,7 +46,8 @@ final class HostErrorBound {
         }
         long hostNanos = localNanos + hostOffsetNanos;
         long servedNanos = served.timeNanos(localNanos);
-        // A client may have read the clock just before a step, and this record just after it.
+        // The largest recent error counts, since a client may read the clock just before a step, and this record after
+        // it.
         windowErrorNanos = Math.max(windowErrorNanos, Math.abs(hostNanos - servedNanos));
         long errorNanos = Math.max(windowErrorNanos, previousWindowErrorNanos);
 
@@ -59,7 +60,7 @@ final class HostErrorBound {
         long lifeNanos =
                 Math.max(SHORTEST_LIFE_NANOS, Math.min(served.expiresLocalNanos() - localNanos, 60 * NANOS_PER_SECOND));
         LeapSecond leap = served.leapSecond();
-        // Nothing here can tell whether the kernel will make the leap, or at just what instant.
+        // Near a leap second the bound grows by 1 s, since whether and when the kernel makes it is not known here.
         boolean mayLeap = isDue(leap, servedNanos, lifeNanos) || isDue(leap, hostNanos, lifeNanos);
         return new ClockBoundRecord(
                 state == ClockState.SYNCHRONISED
@@ -70,7 +71,8 @@ final class HostErrorBound {
                 errorNanos
                         + secondsToNanosRoundedUp(servedBoundSeconds + READING_SECONDS + drift * COARSE_LAG_SECONDS)
                         + (mayLeap ? NANOS_PER_SECOND : 0),
-                // Clients time the drift by a clock that the same slew may slow down.
+                // Clients measure the record's age by the slewed clock. If it is 500 ppm slow, 500 must be stated as
+                // 500.25.
                 (int) Math.ceil(drift / (1 - drift) * PPB));
     }
 

@@ -109,7 +109,7 @@ final class SystemClock {
 
     /** The fastest that a slew now under way can move the clock, in seconds per second. */
     double slewRateLimit() {
-        // Half a microsecond a second goes by the frequency.
+        // A slew is rounded to whole microseconds, and the frequency makes up the rest: at most 0.5 us a second.
         double micros = Math.max(Math.abs(slewMicros), Math.abs(previousSlewMicros)) + 0.5;
         return isSteering && !isFailing && !isJumpUndecided
                 ? fromPpm(Math.min(micros, MAX_SLEW_MICROS))
@@ -140,7 +140,10 @@ final class SystemClock {
         }
     }
 
-    /** Whoever moved the clock may know better: a paused virtual machine's counter stands still, and its agent does not. */
+    /**
+     * Notices that another program has stepped the host's clock. That is not undone at once, since it may be right:
+     * after a virtual machine's pause, its agent corrects the clock while the local counter has stood still.
+     */
     private void watchForJump(long now, long hostOffsetNanos) {
         long jumpNanos = jumps.jumpNanos(now, hostOffsetNanos);
         if (jumpNanos != 0) {
@@ -195,7 +198,7 @@ final class SystemClock {
                 fineUnits(fromPpm(correctionMicros - slewMicros)),
                 tickMicros(),
                 isSynchronised ? maxErrorMicros : MAX_ERROR_MICROS,
-                // Kept below the limit, so that finding the limit there shows a step.
+                // The kernel sets this to 16 s at any step. gnomon stays below that, so reading 16 s shows a step.
                 Math.min(micros(Math.abs(status.offsetSeconds() + errorSeconds)), MAX_ERROR_MICROS - 1),
                 (isSynchronised ? 0 : Timex.STA_UNSYNC) | (isLeapArmed ? leapStatus : 0),
                 taiOffsetSeconds == null ? 0 : taiOffsetSeconds,

@@ -16,7 +16,7 @@ public final class BindAdvice {
     }
 
     static UserError explain(String setting, String place, int port, Throwable failure) {
-        // The other ports are waited for, and in a take-over they are in use as a matter of course.
+        // A port other than NTP's is tried again until it is free, and in a take-over it is expected to be in use.
         String note = !isInUse(failure)
                 ? ""
                 : setting.equals("listen")

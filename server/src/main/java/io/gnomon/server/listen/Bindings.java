@@ -103,7 +103,7 @@ final class Bindings {
     }
 
     long kernelDrops() {
-        // A socket that closes between the two readings is in neither.
+        // A socket that closes between the two readings is missed by both, so the highest sum so far is returned.
         long sum =
                 closedDrops.get() + all.stream().mapToLong(Binding::kernelDrops).sum();
         return reportedDrops.accumulateAndGet(sum, Math::max);

@@ -58,7 +58,10 @@ final class DepartureStamps {
         } while (count == BATCH);
     }
 
-    /** Leaves out the stamps that a step of the host's clock has made late: a client can allow only for early ones. */
+    /**
+     * Drops the batch if the host's clock was stepped forward meanwhile, which makes its stamps too late. A departure
+     * that is stated too early only lengthens the client's round trip. One that is too late would break its bound.
+     */
     private void passOn(int count, long hostOffsetNanos) {
         long now = clocks.localNanos();
         if (clocks.hostTimeNanos() - now - hostOffsetNanos > STEP_NANOS) {

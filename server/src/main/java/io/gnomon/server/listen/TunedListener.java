@@ -145,7 +145,8 @@ final class TunedListener implements Listener {
                     continue;
                 }
                 if (slots[index].needsSeal()) {
-                    // It would save little by sharing a call, and its seal would make the others less predictable.
+                    // A reply that is to be signed saves little by sharing a call, and would delay the rest of its
+                    // group.
                     sendAlone(index);
                 } else {
                     group[replies++] = index;
@@ -286,14 +287,17 @@ final class TunedListener implements Listener {
                 count = serveBatch();
             } while (count > 0 && worker.clocks.localNanos() < deadline);
         } finally {
-            // No other thread may be about to use a descriptor that is about to be another file's.
+            // Under the lock, so that no other thread uses the descriptor's number once another file may have it.
             synchronized (this) {
                 socket.close();
             }
         }
     }
 
-    /** A connected socket is passed over when the kernel shares out a port, so a successor gets all that follows. */
+    /**
+     * Stops new requests from reaching this socket, while it answers those in its queue. The kernel gives a connected
+     * socket no share of its port's traffic, so all of that goes to the successor.
+     */
     private void leavePortGroup() {
         try {
             socket.connect(new InetSocketAddress(address.getAddress(), DISCARD_PORT));

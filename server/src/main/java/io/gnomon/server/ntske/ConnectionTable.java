@@ -91,8 +91,9 @@ final class ConnectionTable {
     }
 
     /**
-     * The oldest connection that has cost nothing yet or has stalled, of a client that has no fewer than the newcomer's.
-     * But a client with far more than the newcomer's gives one up first, in whatever state.
+     * The connection to close for a newcomer; null if there is none. It is the oldest that has not begun its handshake
+     * or has stalled, among clients with at least as many as the newcomer's. A client with far more loses one first,
+     * even in mid-handshake: against a newcomer with none, that is three or more.
      */
     private @Nullable Entry victim(int newcomersConnections, long nowNanos) {
         int most = 0;

@@ -40,7 +40,7 @@ import org.slf4j.LoggerFactory;
 final class KeServer implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(KeServer.class);
 
-    /** What waits in the kernel costs nothing. But it should not wait so long that its client has given up. */
+    /** Queued connections cost gnomon nothing, but in a longer queue their clients would give up before their turn. */
     private static final int BACKLOG = 1024;
 
     /** Connections that are open already get a turn after this many new ones. */

@@ -24,7 +24,7 @@ public final class Part {
 
     static final Duration RETRY = Duration.ofSeconds(2);
 
-    /** An attempt that takes longer is held up, and nobody waits for it any more. */
+    /** An attempt that takes longer, as on a disk that hangs, is called held up: nobody waits for it any more. */
     static final Duration PATIENCE = Duration.ofSeconds(5);
 
     /** How often a part looks for damage that nothing tells it of, such as the removal of its file. */

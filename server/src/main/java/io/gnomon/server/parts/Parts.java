@@ -15,7 +15,7 @@ import java.util.function.Supplier;
 /** The optional parts of one server, and their warnings. Any thread may call it. */
 @Internal
 public final class Parts {
-    /** Less than a part's, so that one which waits for a reading is not itself held up. */
+    /** Shorter than {@link Part#PATIENCE}, so that a part which waits for a reading is not reported as held up. */
     private static final Duration READING_PATIENCE = Part.PATIENCE.minusSeconds(1);
 
     private final Scheduler scheduler;

@@ -34,7 +34,7 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
     private static final int LAST_SHM_UNIT = 255;
     private static final int LAST_PIN = 31;
 
-    /** Gnomon serves one more, and 15 is the last that a client takes. */
+    /** gnomon announces the clock's stratum plus one, and clients take no more than 15. */
     private static final int LAST_STRATUM = 14;
 
     /** No oscillator that is worth holding over by drifts faster. */

@@ -17,7 +17,10 @@ final class CertificateReview {
     private static final int LEAST_RSA_BITS = 2048;
     private static final List<String> SERVER_USES = List.of("1.3.6.1.5.5.7.3.1", "2.5.29.37.0");
 
-    /** Renewal is due with a third of the lifetime left, or more. The alert and the status page use the same two figures. */
+    /**
+     * ACME clients renew with a third of the lifetime left, so with only a sixth left the renewal is overdue. The alert
+     * and the status page use the same sixth, and the same 14 days.
+     */
     private static final int NOTICE_PARTS_OF_LIFETIME = 6;
 
     private static final Duration LONGEST_NOTICE = Duration.ofDays(14);
@@ -65,7 +68,7 @@ final class CertificateReview {
         return findings;
     }
 
-    /** For a certificate that is valid now. Six days' worth gets a day's notice, and 90 days' worth two weeks'. */
+    /** For a certificate that is valid now. One of six days warns in its last day, and one of 90 in its last 14. */
     static Optional<String> overdueRenewal(Validity validity, Instant now) {
         Duration left = Duration.between(now, validity.end());
         Duration share = Duration.between(validity.start(), validity.end()).dividedBy(NOTICE_PARTS_OF_LIFETIME);

@@ -46,7 +46,7 @@ public final class TimeFloor {
         return floor;
     }
 
-    /** Moves back as well, so that one spell of wrong time does no lasting harm. */
+    /** The floor also moves back. Otherwise one spell of a date in the future would make certificates seem expired. */
     public void follow(Instant synchronisedNow) {
         if (synchronisedNow.isBefore(floor) || synchronisedNow.isAfter(floor.plus(STEP))) {
             floor = Instant.ofEpochSecond(synchronisedNow.getEpochSecond());

@@ -56,7 +56,7 @@ final class ListenerAccess implements OwnListeners {
                 .anyMatch(address.getAddress()::equals);
     }
 
-    /** That server's loopback is not ours unless it is on this host. */
+    /** A reference ID of 127.0.0.1 names this server only if the one that sent it is on this host too. */
     @Override
     public boolean isNamedBy(InetAddress server, int referenceId) {
         return listeners.addresses().stream()

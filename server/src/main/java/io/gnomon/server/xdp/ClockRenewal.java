@@ -19,7 +19,7 @@ public final class ClockRenewal {
     private final PublishedClock published;
     private final HostClocks clocks;
 
-    /** Whoever raises it from 0 writes, and writes again for those who raised it meanwhile. So nobody waits. */
+    /** Pending demands for a write. The thread that raises it from 0 writes until none is left, so no other waits. */
     private final AtomicInteger demands = new AtomicInteger();
 
     private volatile @Nullable XdpClock target;

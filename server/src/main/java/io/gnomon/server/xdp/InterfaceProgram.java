@@ -46,7 +46,7 @@ final class InterfaceProgram {
             return status(device == null ? XdpAdvice.NO_INTERFACE : XdpAdvice.NOT_ETHERNET);
         }
         if (hold == null && ports.isEmpty()) {
-            // A start that fails for a port in use must not disturb the interface on its way.
+            // No port is bound yet. Attach nothing, since the start may still fail, as for a port in use.
             return status(XdpAdvice.NO_LISTENER);
         }
         if (hold != null && !isSound(hold, device, network)) {
