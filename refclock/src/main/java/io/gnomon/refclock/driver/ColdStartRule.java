@@ -43,7 +43,6 @@ public final class ColdStartRule {
     /** GPS time minus UTC. An old firmware's count is lower, which puts its receiver up to this far ahead. */
     private static final long LEAP_COUNT = 18;
 
-    private static final double FREQUENCY_TOLERANCE = 1000e-6;
 
     /** How far the rule applies to a clock. */
     public enum Scope {
@@ -158,7 +157,7 @@ public final class ColdStartRule {
         double slack = AGREEMENT_SECONDS
                 + previous.dispersionSeconds()
                 + sample.dispersionSeconds()
-                + FREQUENCY_TOLERANCE * nanosToSeconds(gapNanos);
+                + Scatter.FREQUENCY_TOLERANCE * nanosToSeconds(gapNanos);
         if (change > slack + previous.maxLatencySeconds()) {
             return 1;
         }

@@ -9,7 +9,6 @@ final class LatencyEvidence {
     static final double LARGEST_PULSE_SHIFT_SECONDS = 2.5e-3;
 
     private static final double PULSE_DEVIATION_SECONDS = 12e-6;
-    private static final double FREQUENCY_TOLERANCE = 1000e-6;
 
     /** What a crystal's own changes of frequency add in two minutes. */
     private static final double CRYSTAL_WANDER_SECONDS = 20e-6;
@@ -40,7 +39,7 @@ final class LatencyEvidence {
         // The limit is 12 us. It is halved for the first 16 readings, which can be even by luck, and doubled once it
         // has been met, so that a clock near it does not keep changing its kind.
         double limit = PULSE_DEVIATION_SECONDS * (isPulse ? 2 : count < ENOUGH_CHANGES ? 0.5 : 1);
-        isPulse = count >= changesNeeded && scatter.deviation() <= limit && !scatter.isOffPace(FREQUENCY_TOLERANCE, 0);
+        isPulse = count >= changesNeeded && scatter.deviation() <= limit && !scatter.isOffPace(0);
         probation = Math.max(0, probation - 1);
         if (!isPulse || probation > 0 || !isSteadinessWanted) {
             isSteady = false;

@@ -20,13 +20,10 @@ public final class ReadingBound {
     /** Where nothing is known of their delay, sentences are taken to come this soon, since most do. */
     private static final double USUAL_SENTENCE_DELAY_SECONDS = 0.1;
 
-    /** Latency only ever adds, so its steady part is about as large as its spread. */
-    private static final double BOUND_DEVIATIONS = 5;
 
     private static final double OUTLIER_DEVIATIONS = 8;
     private static final double LEAST_OUTLIER_SECONDS = 100e-6;
     private static final double FREQUENCY_WANDER = 1e-6;
-    private static final double FREQUENCY_TOLERANCE = 1000e-6;
 
     /** A changed delay of sentences moves the offset by under 1 s, which must not count as a wrong pace. */
     private static final double PACE_SLACK_SECONDS = 1.5;
@@ -102,7 +99,7 @@ public final class ReadingBound {
         }
         double outlierSeconds = measure(reading);
         double boundSeconds = boundSeconds(reading);
-        if (isUnchecked && scatter.isOffPace(FREQUENCY_TOLERANCE, PACE_SLACK_SECONDS)) {
+        if (isUnchecked && scatter.isOffPace(PACE_SLACK_SECONDS)) {
             return refuse(Refusal.OFF_PACE);
         }
         if (isUnchecked && outlierSeconds > (Double.isNaN(boundSeconds) ? 1 : boundSeconds)) {
@@ -195,7 +192,7 @@ public final class ReadingBound {
     /** NaN if the reading may be that of a sentence of unknown delay. */
     private double boundSeconds(ClockReading reading) {
         Stamping stamping = reading.stamping();
-        double scatterSeconds = Math.max(BOUND_DEVIATIONS * scatter.deviation(), shiftSeconds);
+        double scatterSeconds = Math.max(Scatter.BOUND_DEVIATIONS * scatter.deviation(), shiftSeconds);
         double statedSeconds = reading.statedSeconds();
         bestStatedSeconds = Math.min(bestStatedSeconds, statedSeconds);
         if (isAccuracyCredible(stamping)) {
@@ -300,6 +297,6 @@ public final class ReadingBound {
                     / (2 * NANOS_PER_MILLI)
                     * (2 * NANOS_PER_MILLI));
         }
-        return scatter.isKnown() ? Math.max(BOUND_DEVIATIONS * scatter.deviation(), shiftSeconds) : 1;
+        return scatter.isKnown() ? Math.max(Scatter.BOUND_DEVIATIONS * scatter.deviation(), shiftSeconds) : 1;
     }
 }

@@ -3,11 +3,23 @@ package io.gnomon.refclock.driver;
 import io.gnomon.core.Internal;
 import java.util.Arrays;
 
-/** The statistics of how a reference clock's offset changes from one reading to the next. All figures are in seconds. */
+/**
+ * The statistics of how a reference clock's offset changes from one reading to the next. Every driver measures noise
+ * with this, for its samples' bounds. All figures are in seconds.
+ */
 @Internal
 public final class Scatter {
     /** Over two minutes, in which a USB frame clock that is 8 ppm off slips by a whole frame. */
     static final int CAPACITY = 128;
+
+    /** How far apart the rates of the local clock and a reference clock can be. */
+    public static final double FREQUENCY_TOLERANCE = 1000e-6;
+
+    /**
+     * How many deviations an error bound allows. Scatter shows only how the latency varies. But latency is never
+     * negative, so a line that varies by 2 us is taken to be up to 10 us late.
+     */
+    public static final double BOUND_DEVIATIONS = 5;
 
     private static final int RECENT = 32;
     private static final int FEWEST = 3;
@@ -67,8 +79,8 @@ public final class Scatter {
     }
 
     /** Whether the clock steadily gains or loses more than the tolerance allows, and the slack on top. */
-    boolean isOffPace(double frequencyTolerance, double slack) {
-        double allowed = slack + frequencyTolerance * recentSpan;
+    boolean isOffPace(double slack) {
+        double allowed = slack + FREQUENCY_TOLERANCE * recentSpan;
         return Math.abs(rate) * recentSpan > allowed && Math.abs(recentChange) > allowed;
     }
 

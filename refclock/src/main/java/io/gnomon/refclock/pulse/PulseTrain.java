@@ -15,8 +15,6 @@ public final class PulseTrain {
     private static final double SECOND_NANOS = NANOS_PER_SECOND;
 
     /** How far the period may move once it is known. The gate grows by 20 us for each second since a pulse. */
-    private static final double FREQUENCY_TOLERANCE = 1000e-6;
-
     private static final double FREQUENCY_WANDER = 20e-6;
 
     /** No working line jitters by more. */
@@ -24,8 +22,6 @@ public final class PulseTrain {
 
     private static final double GATE_JITTERS = 8;
 
-    /** Latency only ever adds, so its steady part is about as large as its spread. */
-    private static final double BOUND_JITTERS = 5;
 
     private static final int MEMORY = 16;
     private static final int MOST_EDGES = 64;
@@ -176,7 +172,7 @@ public final class PulseTrain {
         double spanNanos = (edge.localNanos() - first.localNanos()) / 2.0;
         double errorNanos = edge.localNanos() - second.localNanos() - spanNanos;
         periodNanos = Math.clamp(
-                spanNanos, SECOND_NANOS * (1 - FREQUENCY_TOLERANCE), SECOND_NANOS * (1 + FREQUENCY_TOLERANCE));
+                spanNanos, SECOND_NANOS * (1 - Scatter.FREQUENCY_TOLERANCE), SECOND_NANOS * (1 + Scatter.FREQUENCY_TOLERANCE));
         scatter.clear();
         firstJitterNanos = 2 * Math.abs(errorNanos) + Math.abs(spanNanos - periodNanos);
         if (last != null && edge.localNanos() - last.localNanos() < MOVED_NANOS) {
@@ -191,7 +187,7 @@ public final class PulseTrain {
 
     private Pulse accept(Edge edge, double errorNanos, long number) {
         double boundSeconds =
-                edge.boundSeconds() + nanosToSeconds(Math.max(Math.abs(errorNanos), BOUND_JITTERS * jitterNanos()));
+                edge.boundSeconds() + nanosToSeconds(Math.max(Math.abs(errorNanos), Scatter.BOUND_DEVIATIONS * jitterNanos()));
         Pulse pulse = new Pulse(edge.localNanos(), boundSeconds, number, run, edge.stamping());
         restart();
         last = pulse;
