@@ -40,7 +40,7 @@ public final class SimulatedReceiver implements AutoCloseable {
         UBX,
         /** The time is named two seconds ahead, as after a cold start with an old leap count. */
         OLD_LEAP_COUNT,
-        /** It reports spoofing. Its time stays right unless it is also {@linkplain #pull pulled}. */
+        /** It reports spoofing. Its time stays right. */
         SPOOFED,
         JAMMED,
         ANTENNA_SHORT,
@@ -59,7 +59,7 @@ public final class SimulatedReceiver implements AutoCloseable {
     private @Nullable Pty pty;
     private int sequence;
     private boolean hasReportedAlarm;
-    private volatile double pullPpm;
+    
 
     /**
      * @param ahead of the host's clock
@@ -92,10 +92,7 @@ public final class SimulatedReceiver implements AutoCloseable {
         faults.remove(fault);
     }
 
-    /** From now on its time gains on the truth at this rate. At 0 it stays as far off as it has got. */
-    public void pull(double ppm) {
-        pullPpm = ppm;
-    }
+    
 
     public synchronized void plugIn() throws IOException {
         pty = new Pty();
@@ -128,10 +125,8 @@ public final class SimulatedReceiver implements AutoCloseable {
     private void run() {
         try {
             String heldBack = "";
-            double gainedNanos = 0;
             for (long second = nowNanos() / SECOND_NANOS + 1; ; second++) {
-                gainedNanos += pullPpm * 1000;
-                long top = second * SECOND_NANOS - Math.round(gainedNanos);
+                long top = second * SECOND_NANOS;
                 Instant time = Instant.ofEpochSecond(second + (faults.contains(Fault.OLD_LEAP_COUNT) ? 2 : 0));
                 boolean hasFix = !faults.contains(Fault.NO_FIX);
                 pulseAt(top);

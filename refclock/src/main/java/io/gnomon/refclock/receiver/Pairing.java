@@ -58,9 +58,7 @@ final class Pairing {
     private int secondsWithoutPulse;
     private long rolloverSeconds;
 
-    Pairing(boolean expectsPulse, @Nullable Duration serialDelay, Calibration calibration) {
-        this(expectsPulse, serialDelay, calibration, Precautions.NONE);
-    }
+    
 
     /**
      * @param expectsPulse if not, one is expected from the first edge on

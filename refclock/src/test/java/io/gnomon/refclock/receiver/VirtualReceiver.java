@@ -51,7 +51,7 @@ final class VirtualReceiver {
     }
 
     VirtualReceiver(String start, int baud, boolean expectsPulse, Duration serialDelay, Calibration calibration) {
-        this(start, baud, new Pairing(expectsPulse, serialDelay, calibration));
+        this(start, baud, new Pairing(expectsPulse, serialDelay, calibration, Precautions.NONE));
     }
 
     VirtualReceiver(String start, Precautions precautions) {

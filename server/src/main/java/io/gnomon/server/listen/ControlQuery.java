@@ -1,7 +1,7 @@
 package io.gnomon.server.listen;
 
 import io.gnomon.core.Internal;
-import java.net.InetSocketAddress;
+
 import java.util.function.Consumer;
 
 /**
@@ -11,4 +11,4 @@ import java.util.function.Consumer;
  */
 @Internal
 @SuppressWarnings("ArrayRecordComponent") // A message on its way, which nobody compares.
-public record ControlQuery(byte[] request, InetSocketAddress sender, Consumer<byte[]> reply) {}
+public record ControlQuery(byte[] request,  Consumer<byte[]> reply) {}

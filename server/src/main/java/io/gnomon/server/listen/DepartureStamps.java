@@ -34,9 +34,7 @@ final class DepartureStamps {
     private final int port;
     private final @Nullable HardwareStamps hardware;
 
-    DepartureStamps(UdpSocket socket, int port, HostClocks clocks, Receiver receiver) {
-        this(socket, port, clocks, receiver, null);
-    }
+    
 
     DepartureStamps(
             UdpSocket socket, int port, HostClocks clocks, Receiver receiver, @Nullable HardwareStamps hardware) {

@@ -33,7 +33,7 @@ final class Forwarder {
             peers.post(
                     new PeerDatagram(Unpooled.wrappedBuffer(copy), sender, listener, slot.arrivalLocalNanos(), path));
         } else {
-            queries.accept(new ControlQuery(copy, sender, reply -> answer(path, reply)));
+            queries.accept(new ControlQuery(copy, reply -> answer(path, reply)));
         }
     }
 

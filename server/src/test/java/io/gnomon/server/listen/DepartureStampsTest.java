@@ -68,7 +68,7 @@ class DepartureStampsTest implements HostClocks {
             batch.queue(0, Header.LENGTH, true);
             assertThat(batch.send(socket)).isZero();
             localNanos = HostClocks.open().hostTimeNanos() - OFFSET;
-            new DepartureStamps(socket, socket.localAddress().getPort(), this, departures::put)
+            new DepartureStamps(socket, socket.localAddress().getPort(), this, departures::put, null)
                     .collect(batchOffsetNanos);
         }
         return departures;
