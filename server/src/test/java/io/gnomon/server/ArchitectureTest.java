@@ -133,7 +133,7 @@ class ArchitectureTest {
                 .that()
                 .resideInAPackage("io.gnomon.server.cli")
                 .and()
-                .doNotHaveSimpleName("Terminal")
+                .doNotHaveSimpleName("StandardStreams")
                 .should()
                 .accessField(System.class, "out")
                 .orShould()

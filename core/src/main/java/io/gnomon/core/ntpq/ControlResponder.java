@@ -1,7 +1,7 @@
 package io.gnomon.core.ntpq;
 
 import io.gnomon.core.Internal;
-import io.gnomon.core.ntpq.ControlRequest.Refusal;
+import io.gnomon.core.ntpq.NtpqRequest.Refusal;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.core.status.ClockUpdates;
 import io.gnomon.core.status.SourceStatus;
@@ -42,7 +42,7 @@ public final class ControlResponder {
 
     /** Returns the datagrams to send back, in order: none for what is not a request. */
     public List<byte[]> answer(byte[] datagram) {
-        ControlRequest request = ControlRequest.of(datagram);
+        NtpqRequest request = NtpqRequest.of(datagram);
         if (request == null) {
             return List.of();
         }
@@ -67,7 +67,7 @@ public final class ControlResponder {
                 .orElseGet(() -> request.refuse(Refusal.UNKNOWN_ASSOCIATION));
     }
 
-    private List<byte[]> answerForSystem(ControlRequest request, ClockReading now, List<PeerReport> peers) {
+    private List<byte[]> answerForSystem(NtpqRequest request, ClockReading now, List<PeerReport> peers) {
         SystemReport system = new SystemReport(
                 now,
                 peers.stream().filter(PeerReport::isSystemPeer).findFirst().orElse(null),
@@ -80,7 +80,7 @@ public final class ControlResponder {
         return request.respond(system.statusWord(), pairs.array());
     }
 
-    private static List<byte[]> respond(ControlRequest request, int statusWord, Variables variables) {
+    private static List<byte[]> respond(NtpqRequest request, int statusWord, Variables variables) {
         List<String> names = request.variableNames();
         return variables.knows(names)
                 ? request.respond(statusWord, variables.encode(names))

@@ -71,7 +71,7 @@ public final class ReadingBound {
     private final Calibration calibration;
     private final Scatter scatter = new Scatter();
     private final LatencyEvidence evidence = new LatencyEvidence(scatter);
-    private @Nullable ClockReading last;
+    private @Nullable DriverReading last;
     private @Nullable Seen lastSeen;
     private Refusal refusal = Refusal.OUTLIER;
     private boolean wasOutlier;
@@ -88,7 +88,7 @@ public final class ReadingBound {
      * Null if the reading is refused. That befalls only relayed readings and those of a PTP clock, since pulses and
      * sentences have been checked against their neighbours before they get here.
      */
-    public @Nullable Sample sample(ClockReading reading, Leap leap, int referenceId) {
+    public @Nullable Sample sample(DriverReading reading, Leap leap, int referenceId) {
         if (last != null && last.stamping() != reading.stamping()) {
             restart();
         }
@@ -145,7 +145,7 @@ public final class ReadingBound {
     }
 
     /** Compares with the very last reading, even one that was refused or came before a restart. */
-    private boolean standsStill(ClockReading reading) {
+    private boolean standsStill(DriverReading reading) {
         Seen previous = lastSeen;
         notice(reading.localNanos(), reading.timeNanos());
         return previous != null
@@ -154,8 +154,8 @@ public final class ReadingBound {
     }
 
     /** Learns from the reading. Returns how far off the line it is, if it is the first to be; otherwise 0. */
-    private double measure(ClockReading reading) {
-        ClockReading previous = last;
+    private double measure(DriverReading reading) {
+        DriverReading previous = last;
         if (previous == null) {
             last = reading;
             return 0;
@@ -190,7 +190,7 @@ public final class ReadingBound {
     }
 
     /** NaN if the reading may be that of a sentence of unknown delay. */
-    private double boundSeconds(ClockReading reading) {
+    private double boundSeconds(DriverReading reading) {
         Stamping stamping = reading.stamping();
         double scatterSeconds = Math.max(Scatter.BOUND_DEVIATIONS * scatter.deviation(), shiftSeconds);
         double statedSeconds = reading.statedSeconds();
@@ -257,7 +257,7 @@ public final class ReadingBound {
      * For sentences of unknown delay. True time is 0 to 1 s after the time that they name. With the usual 0.1 s added,
      * the sample may be 0.9 s behind, or 0.1 s ahead.
      */
-    private Sample lateSample(ClockReading reading, Leap leap, int referenceId) {
+    private Sample lateSample(DriverReading reading, Leap leap, int referenceId) {
         boolean isRelayed = reading.stamping() == Stamping.RELAYED;
         double assumedSeconds = assumedDelaySeconds(reading);
         double addedSeconds = assumedSeconds + calibration.offsetSeconds();
@@ -284,13 +284,13 @@ public final class ReadingBound {
     /**
      * What to add for the delay of sentences. Nothing if the operator has set an offset, which is taken to cover it.
      */
-    private double assumedDelaySeconds(ClockReading reading) {
+    private double assumedDelaySeconds(DriverReading reading) {
         boolean hasOffset = Math.abs(calibration.offsetSeconds()) >= EARLY_SENTENCE_SECONDS;
         return reading.stamping() == Stamping.SENTENCES && !hasOffset ? USUAL_SENTENCE_DELAY_SECONDS : 0;
     }
 
     /** How far ahead of true time a writer's time can be. */
-    private double writersLeadSeconds(ClockReading reading) {
+    private double writersLeadSeconds(DriverReading reading) {
         if (reading.namesRoundTime()) {
             // For some binary protocols gpsd adds its own guess of the delay to the whole second.
             return nanosToSeconds(Math.floorMod(reading.timeNanos() + NANOS_PER_MILLI, NANOS_PER_SECOND)

@@ -3,8 +3,8 @@ package io.gnomon.refclock.gnss;
 import static io.gnomon.core.Units.NANOS_PER_MILLI;
 import static io.gnomon.core.Units.nanosToSeconds;
 
-import io.gnomon.refclock.gnss.Report.Fix;
-import io.gnomon.refclock.gnss.Report.Kind;
+import io.gnomon.refclock.gnss.FixReport.Fix;
+import io.gnomon.refclock.gnss.FixReport.Kind;
 import java.util.EnumMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -17,8 +17,8 @@ final class Cycle {
     private final Map<Kind, UtcTime> times = new EnumMap<>(Kind.class);
     private final Map<Kind, Fix> fixes = new EnumMap<>(Kind.class);
 
-    long nanosOfDay = Report.ABSENT;
-    long millisOfWeek = Report.ABSENT;
+    long nanosOfDay = FixReport.ABSENT;
+    long millisOfWeek = FixReport.ABSENT;
     long arrivalNanos;
 
     /** Opened by a ZDA at the tail of a burst, where some receivers name the second to come. */
@@ -33,11 +33,11 @@ final class Cycle {
         this.arrivalNanos = arrivalNanos;
     }
 
-    boolean canCompare(Report report) {
+    boolean canCompare(FixReport report) {
         return (millisOfWeek >= 0 && report.millisOfWeek() >= 0) || (nanosOfDay >= 0 && report.nanosOfDay() >= 0);
     }
 
-    boolean isSameInstant(Report report) {
+    boolean isSameInstant(FixReport report) {
         // A message with GPS time alone may have joined the sentences of the epoch before, so UTC overrules it.
         boolean hasUtc = nanosOfDay >= 0
                 && report.kind() == Kind.UBX_UTC
@@ -49,13 +49,13 @@ final class Cycle {
         return canCompare(report) && Math.abs(nanosOfDay - report.nanosOfDay()) < SAME_INSTANT_NANOS;
     }
 
-    boolean isJustAfter(Report report) {
+    boolean isJustAfter(FixReport report) {
         return report.nanosOfDay() >= 0
                 && nanosOfDay > report.nanosOfDay()
                 && nanosOfDay - report.nanosOfDay() <= UtcTime.SECOND_NANOS;
     }
 
-    void add(Report report) {
+    void add(FixReport report) {
         if (report.nanosOfDay() >= 0 && (nanosOfDay < 0 || report.kind() == Kind.UBX_UTC)) {
             nanosOfDay = report.nanosOfDay();
         }

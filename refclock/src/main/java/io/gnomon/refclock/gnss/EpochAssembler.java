@@ -5,8 +5,8 @@ import static io.gnomon.core.Units.nanosToSeconds;
 import io.gnomon.core.wire.Leap;
 import io.gnomon.refclock.gnss.Epoch.Doubt;
 import io.gnomon.refclock.gnss.Epoch.PulseNotice;
-import io.gnomon.refclock.gnss.Report.Fix;
-import io.gnomon.refclock.gnss.Report.Kind;
+import io.gnomon.refclock.gnss.FixReport.Fix;
+import io.gnomon.refclock.gnss.FixReport.Kind;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -50,7 +50,7 @@ final class EpochAssembler {
         this.sky = sky;
     }
 
-    void add(Report report, Arrival arrival) {
+    void add(FixReport report, Arrival arrival) {
         if (report.kind() == Kind.SATELLITES) {
             noteSatellites(arrival);
             place(report, arrival);
@@ -63,7 +63,7 @@ final class EpochAssembler {
         preamble.addList(arrival);
     }
 
-    private void place(Report report, Arrival arrival) {
+    private void place(FixReport report, Arrival arrival) {
         boolean isTimed = report.nanosOfDay() >= 0 || report.millisOfWeek() >= 0;
         boolean opensBurst = arrival.burstNanos() > lastTimedNanos;
         if (report.kind() != Kind.SATELLITES) {
@@ -127,14 +127,14 @@ final class EpochAssembler {
     }
 
     /** A message that was overtaken by the first of the next epoch. */
-    private void addStraggler(Cycle cycle, Report report) {
+    private void addStraggler(Cycle cycle, FixReport report) {
         cycle.add(report);
         if (!cycle.isReported) {
             judge(cycle);
         }
     }
 
-    private static boolean belongsTo(Cycle cycle, Report report, boolean opensBurst) {
+    private static boolean belongsTo(Cycle cycle, FixReport report, boolean opensBurst) {
         if (cycle.canCompare(report)) {
             return cycle.isSameInstant(report);
         }

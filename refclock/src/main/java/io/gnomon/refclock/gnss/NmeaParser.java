@@ -1,8 +1,8 @@
 package io.gnomon.refclock.gnss;
 
 import io.gnomon.core.status.ReceiverStatus.Satellite;
-import io.gnomon.refclock.gnss.Report.Fix;
-import io.gnomon.refclock.gnss.Report.Kind;
+import io.gnomon.refclock.gnss.FixReport.Fix;
+import io.gnomon.refclock.gnss.FixReport.Kind;
 import io.gnomon.refclock.health.HealthWatch;
 import io.gnomon.refclock.health.Position;
 import java.time.LocalDate;
@@ -41,7 +41,7 @@ final class NmeaParser {
             return;
         }
         String talker = fields[0].substring(0, 2);
-        Report report = switch (fields[0].substring(2)) {
+        FixReport report = switch (fields[0].substring(2)) {
             case "RMC" -> has(fields, 10, 14) ? recommendedMinimum(fields) : null;
             case "ZDA" -> has(fields, 5, 8) ? timeAndDate(fields) : null;
             case "GGA" -> has(fields, 10, 16) ? fixData(fields) : null;
@@ -74,22 +74,22 @@ final class NmeaParser {
         }
     }
 
-    private static Report recommendedMinimum(String[] fields) {
+    private static FixReport recommendedMinimum(String[] fields) {
         Fix fix = statusFix(fields, 2, 12);
         int digits = fields[9].length() == 6 ? number(fields[9]) : -1;
         int year = digits % 100;
         LocalDate date = fix == Fix.HELD && digits >= 0
                 ? UtcTime.dateOf(year + (year < 80 ? 2000 : 1900), digits / 100 % 100, digits / 10_000)
                 : null;
-        return new Report(Kind.RMC, nanosOfDay(fields[1]), date, Report.ABSENT, fix);
+        return new FixReport(Kind.RMC, nanosOfDay(fields[1]), date, FixReport.ABSENT, fix);
     }
 
-    private static Report timeAndDate(String[] fields) {
+    private static FixReport timeAndDate(String[] fields) {
         LocalDate date = UtcTime.dateOf(number(fields[4]), number(fields[3]), number(fields[2]));
-        return new Report(Kind.ZDA, nanosOfDay(fields[1]), date, Report.ABSENT, Fix.UNSTATED);
+        return new FixReport(Kind.ZDA, nanosOfDay(fields[1]), date, FixReport.ABSENT, Fix.UNSTATED);
     }
 
-    private Report fixData(String[] fields) {
+    private FixReport fixData(String[] fields) {
         Fix fix = switch (number(fields[6])) {
             case 1, 2, 3, 4, 5, 9 -> number(fields[7]) == 0 ? Fix.UNSTATED : Fix.HELD;
             case 0, 6, 8 -> Fix.LOST;
@@ -100,13 +100,13 @@ final class NmeaParser {
         return position(fields[1], fix);
     }
 
-    private Report multiSystemFixData(String[] fields) {
+    private FixReport multiSystemFixData(String[] fields) {
         sky.countUsed(number(fields[7]));
         return position(fields[1], Fix.of(SATELLITE_MODE.matcher(fields[6]).find()));
     }
 
-    private static Report position(String time, Fix fix) {
-        return new Report(Kind.POSITION, nanosOfDay(time), null, Report.ABSENT, fix);
+    private static FixReport position(String time, Fix fix) {
+        return new FixReport(Kind.POSITION, nanosOfDay(time), null, FixReport.ABSENT, fix);
     }
 
     private static Fix statusFix(String[] fields, int status, int mode) {
@@ -114,7 +114,7 @@ final class NmeaParser {
         return Fix.of((fields[status].equals("A") || fields[status].equals("D")) && !isDisowned);
     }
 
-    private Report activeSatellites(String talker, String[] fields) {
+    private FixReport activeSatellites(String talker, String[] fields) {
         int systemId = fields.length == 19 ? number(fields[18]) : -1;
         for (int i = 3; i < Math.min(15, fields.length - 3); i++) {
             int number = number(fields[i]);
@@ -123,8 +123,8 @@ final class NmeaParser {
             }
         }
         int mode = number(fields[2]);
-        return new Report(
-                Kind.SATELLITES, Report.ABSENT, null, Report.ABSENT, mode < 0 ? Fix.UNSTATED : Fix.of(mode >= 2));
+        return new FixReport(
+                Kind.SATELLITES, FixReport.ABSENT, null, FixReport.ABSENT, mode < 0 ? Fix.UNSTATED : Fix.of(mode >= 2));
     }
 
     private void satellitesInView(String talker, String[] fields) {
@@ -149,11 +149,11 @@ final class NmeaParser {
     private static long nanosOfDay(String field) {
         Matcher time = TIME.matcher(field);
         if (!time.matches()) {
-            return Report.ABSENT;
+            return FixReport.ABSENT;
         }
         long whole = UtcTime.nanosOfDayOf(number(time.group(1)), number(time.group(2)), number(time.group(3)));
         String fraction = Objects.requireNonNullElse(time.group(4), "");
-        return whole < 0 ? Report.ABSENT : whole + Long.parseLong(fraction + "0".repeat(9 - fraction.length()));
+        return whole < 0 ? FixReport.ABSENT : whole + Long.parseLong(fraction + "0".repeat(9 - fraction.length()));
     }
 
     /** -1 for an empty or malformed field. */

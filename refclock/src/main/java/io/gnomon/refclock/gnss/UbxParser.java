@@ -2,8 +2,8 @@ package io.gnomon.refclock.gnss;
 
 import io.gnomon.core.status.ReceiverStatus.Satellite;
 import io.gnomon.refclock.gnss.Epoch.PulseNotice;
-import io.gnomon.refclock.gnss.Report.Fix;
-import io.gnomon.refclock.gnss.Report.Kind;
+import io.gnomon.refclock.gnss.FixReport.Fix;
+import io.gnomon.refclock.gnss.FixReport.Kind;
 import java.nio.ByteBuffer;
 import java.time.LocalDate;
 import java.util.OptionalInt;
@@ -142,7 +142,7 @@ final class UbxParser {
     }
 
     private void add(Kind kind, @Nullable UtcTime time, Fix fix, ByteBuffer payload, Arrival arrival) {
-        epochs.add(Report.ofUbx(kind, time, unsignedInt(payload, 0), fix), arrival);
+        epochs.add(FixReport.ofUbx(kind, time, unsignedInt(payload, 0), fix), arrival);
     }
 
     /** 2D, 3D, 3D with dead reckoning, or time only. The "fix OK" flag judges the position, so it is not asked for. */

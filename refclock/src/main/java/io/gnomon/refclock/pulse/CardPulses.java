@@ -43,7 +43,7 @@ final class CardPulses implements PulseInput {
     private final int pinNumber;
     private final boolean isClearEdge;
     private final HostClocks clocks;
-    private final PollSchedule schedule = new PollSchedule(-2 * NANOS_PER_MILLI, 0);
+    private final EdgeSchedule schedule = new EdgeSchedule(-2 * NANOS_PER_MILLI, 0);
     private final Deque<Long> stamps = new ArrayDeque<>();
     private final Deque<Edge> edges = new ArrayDeque<>();
     private @Nullable Card card;

@@ -24,7 +24,7 @@ public final class CarrierPulses implements PulseInput {
     private final Terminal port;
     private final boolean isClearEdge;
     private final HostClocks clocks;
-    private final PollSchedule schedule = new PollSchedule(25_000_000, 50_000_000);
+    private final EdgeSchedule schedule = new EdgeSchedule(25_000_000, 50_000_000);
     private OptionalLong lookedNanos = OptionalLong.empty();
     private boolean wasActive;
     private int changes;

@@ -33,7 +33,7 @@ public final class KernelPulses implements PulseInput {
     private final Stamping unknownOrigin;
     private final LatestEdge latest;
     private final HostTimeline timeline;
-    private final PollSchedule schedule = new PollSchedule(-2_000_000, 60_000_000);
+    private final EdgeSchedule schedule = new EdgeSchedule(-2_000_000, 60_000_000);
     private Stamping stamping;
     private PpsDevice.@Nullable Event last;
     private long lastEdgeNanos = -SILENCE_NANOS;

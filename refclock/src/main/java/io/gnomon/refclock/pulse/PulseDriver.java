@@ -6,7 +6,7 @@ import io.gnomon.core.wire.Leap;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.refclock.driver.Calibration;
-import io.gnomon.refclock.driver.ClockReading;
+import io.gnomon.refclock.driver.DriverReading;
 import io.gnomon.refclock.driver.DeviceFault;
 import io.gnomon.refclock.driver.Diagnosis;
 import io.gnomon.refclock.driver.Driver;
@@ -75,7 +75,7 @@ public final class PulseDriver implements Driver {
     }
 
     private void deliver(PulseTrain.Pulse pulse, SampleSink sink) {
-        ClockReading reading = new ClockReading(
+        DriverReading reading = new DriverReading(
                 pulse.localNanos(), 0, clocks.hostOffsetNanos(), pulse.stamping(), pulse.uncertaintySeconds(), 0);
         Sample sample = bound.sample(reading, Leap.NONE, REFERENCE_ID);
         if (sample != null) {

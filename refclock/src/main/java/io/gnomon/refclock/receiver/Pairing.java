@@ -8,7 +8,7 @@ import io.gnomon.core.source.Sample;
 import io.gnomon.core.wire.Leap;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.refclock.driver.Calibration;
-import io.gnomon.refclock.driver.ClockReading;
+import io.gnomon.refclock.driver.DriverReading;
 import io.gnomon.refclock.driver.Plausibility;
 import io.gnomon.refclock.driver.ReadingBound;
 import io.gnomon.refclock.driver.SampleSink;
@@ -229,7 +229,7 @@ final class Pairing {
         state = ReceiverState.FROM_PULSE;
         isHoldingOver = false;
         Epoch epoch = named.epoch();
-        ClockReading reading = new ClockReading(
+        DriverReading reading = new DriverReading(
                 match.pulse().localNanos(),
                 named.unixSecond() * NANOS_PER_SECOND - epoch.pulse().earlyNanos(),
                 named.hostOffsetNanos(),
@@ -254,7 +254,7 @@ final class Pairing {
         double ambiguitySeconds = !isAmbiguous
                 ? 0
                 : estimate.stamping() == Stamping.SENTENCES ? nanosToSeconds(PulseNumbering.AMBIGUOUS_NANOS) : 1;
-        ClockReading reading = new ClockReading(
+        DriverReading reading = new DriverReading(
                 epoch.arrivalNanos(),
                 namedNanos + secondsToNanos(estimate.seconds()),
                 named.hostOffsetNanos(),
@@ -276,7 +276,7 @@ final class Pairing {
         if (!isHoldingOver) {
             return;
         }
-        ClockReading reading = holdover.read();
+        DriverReading reading = holdover.read();
         Sample sample = reading == null ? null : pulseBound.sample(reading, Leap.NONE, PPS);
         if (sample != null) {
             sink.holdover(sample);

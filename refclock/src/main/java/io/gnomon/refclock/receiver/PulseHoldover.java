@@ -4,7 +4,7 @@ import static io.gnomon.core.Units.NANOS_PER_SECOND;
 import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.wire.Leap;
-import io.gnomon.refclock.driver.ClockReading;
+import io.gnomon.refclock.driver.DriverReading;
 import io.gnomon.refclock.pulse.PulseTrain.Pulse;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class PulseHoldover {
     /** @param endSecond the first that the count cannot name, since a leap second may come before it */
-    private record Anchor(Pulse pulse, long second, ClockReading reading, long endSecond) {}
+    private record Anchor(Pulse pulse, long second, DriverReading reading, long endSecond) {}
 
     private final OptionalDouble drift;
     private @Nullable Anchor anchor;
@@ -31,7 +31,7 @@ final class PulseHoldover {
     }
 
     /** The receiver had a fix, and gave this pulse this second. */
-    void vouch(Pulse pulse, long second, ClockReading reading, Leap leap) {
+    void vouch(Pulse pulse, long second, DriverReading reading, Leap leap) {
         if (drift.isPresent()) {
             LocalDate day = LocalDate.ofInstant(Instant.ofEpochSecond(second), ZoneOffset.UTC);
             // Every leap second so far has ended June or December, and most receivers announce none.
@@ -61,7 +61,7 @@ final class PulseHoldover {
 
     /** Of the latest pulse, once; otherwise null. */
     @Nullable
-    ClockReading read() {
+    DriverReading read() {
         Anchor from = anchor;
         Pulse pulse = unread;
         unread = null;
@@ -73,7 +73,7 @@ final class PulseHoldover {
             return null;
         }
         lastReadNanos = pulse.localNanos();
-        return new ClockReading(
+        return new DriverReading(
                 pulse.localNanos(),
                 secondOf(pulse, from) * NANOS_PER_SECOND,
                 from.reading().hostOffsetNanos(),

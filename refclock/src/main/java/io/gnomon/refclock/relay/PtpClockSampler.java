@@ -9,7 +9,7 @@ import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.linux.device.PtpClock;
 import io.gnomon.linux.device.PtpClockTracker;
 import io.gnomon.refclock.driver.Calibration;
-import io.gnomon.refclock.driver.ClockReading;
+import io.gnomon.refclock.driver.DriverReading;
 import io.gnomon.refclock.driver.Diagnosis;
 import io.gnomon.refclock.driver.Plausibility;
 import io.gnomon.refclock.driver.ReadingBound;
@@ -58,7 +58,7 @@ final class PtpClockSampler {
         } else {
             double uncertaintySeconds = nanosToSeconds(reading.uncertaintyNanos());
             deliver(
-                    new ClockReading(
+                    new DriverReading(
                             reading.localNanos(),
                             timeNanos,
                             hostOffsetNanos,
@@ -81,7 +81,7 @@ final class PtpClockSampler {
         return diagnosis;
     }
 
-    private void deliver(ClockReading reading, SampleSink sink) {
+    private void deliver(DriverReading reading, SampleSink sink) {
         Sample sample = bound.sample(reading, Leap.NONE, REFERENCE_ID);
         if (sample == null) {
             jumped(sink);

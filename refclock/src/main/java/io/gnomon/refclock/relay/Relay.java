@@ -7,7 +7,7 @@ import io.gnomon.core.wire.Leap;
 import io.gnomon.core.wire.ReferenceId;
 import io.gnomon.linux.clock.HostClocks;
 import io.gnomon.refclock.driver.Calibration;
-import io.gnomon.refclock.driver.ClockReading;
+import io.gnomon.refclock.driver.DriverReading;
 import io.gnomon.refclock.driver.Diagnosis;
 import io.gnomon.refclock.driver.HostTimeline;
 import io.gnomon.refclock.driver.Plausibility;
@@ -82,7 +82,7 @@ final class Relay {
             refuse("the samples are over 4 s old, or ahead of the host's clock; check the writer");
         } else {
             interval.add(stamp.localNanos());
-            ClockReading reading = new ClockReading(
+            DriverReading reading = new DriverReading(
                     stamp.localNanos(),
                     comparison.timeNanos(),
                     comparison.hostNanos() - stamp.localNanos(),
@@ -123,7 +123,7 @@ final class Relay {
         return new Diagnosis(refusal == null ? silence : refusal, isSettling, null);
     }
 
-    private void deliver(ClockReading reading, Leap leap, boolean isPulse, SampleSink sink) {
+    private void deliver(DriverReading reading, Leap leap, boolean isPulse, SampleSink sink) {
         Sample sample = bound.sample(reading, leap, isPulse ? PPS : GPS);
         if (sample == null) {
             refuse("the writer's time " + bound.refusal().symptom() + "; check the writer and its receiver");

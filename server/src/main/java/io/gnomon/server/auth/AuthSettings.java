@@ -36,7 +36,7 @@ public final class AuthSettings {
 
     private final Set<Integer> referencedKeys = ConcurrentHashMap.newKeySet();
 
-    volatile CredentialFiles files;
+    volatile AuthFiles files;
 
     private volatile boolean isComplete;
 
@@ -44,7 +44,7 @@ public final class AuthSettings {
         Value nts = root.get("nts");
         keyFile = KeyFileSettings.read(root);
         keServer = KeSettings.read(root);
-        files = new CredentialFiles(
+        files = new AuthFiles(
                 keyFile == null
                         ? null
                         : new CredentialFile<>(
@@ -101,7 +101,7 @@ public final class AuthSettings {
     @Internal
     public void loadChangedFiles(AuthSettings former) {
         markComplete();
-        CredentialFiles next = files.succeeding(former.files);
+        AuthFiles next = files.succeeding(former.files);
         if (!trust.equals(former.trust)) {
             authorityFiles.forEach(Trust::check);
         }

@@ -195,7 +195,7 @@ public final class Credentials implements AutoCloseable {
     public synchronized void reconfigure(AuthSettings changed) {
         changed.loadChangedFiles(settings);
         settings = changed;
-        CredentialFiles files = changed.files;
+        AuthFiles files = changed.files;
         Map<Object, FileWatch> former = new HashMap<>(watches);
         watches.clear();
         watch(former, files.keys(), "keys-file", "The file of keys", this::readKeys);

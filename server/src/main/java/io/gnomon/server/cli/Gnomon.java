@@ -48,8 +48,8 @@ public final class Gnomon implements CommandLine.IVersionProvider {
         CommandLine gnomon = new CommandLine(new Gnomon());
         CommandLine.IParameterExceptionHandler showUsage = gnomon.getParameterExceptionHandler();
         return gnomon.setExpandAtFiles(false)
-                .setOut(Terminal.out())
-                .setErr(Terminal.err())
+                .setOut(StandardStreams.out())
+                .setErr(StandardStreams.err())
                 .setColorScheme(CommandLine.Help.defaultColorScheme(CommandLine.Help.Ansi.OFF))
                 .setParameterExceptionHandler((mistake, arguments) -> {
                     Optional<String> advice = mistake instanceof CommandLine.UnmatchedArgumentException

@@ -25,7 +25,7 @@ final class GnssDecodeCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        PrintWriter out = Terminal.out();
+        PrintWriter out = StandardStreams.out();
         GnssDecoder decoder;
         try (InputStream capture = file.toString().equals("-") ? System.in : Files.newInputStream(file)) {
             decoder = GnssDecoder.decodeSeconds(capture, second -> {
@@ -42,7 +42,7 @@ final class GnssDecodeCommand implements Callable<Integer> {
                     "Cannot read " + file + ": " + cause + ". Name a capture of a receiver's output.", failure);
         }
         if (seconds == 0) {
-            Terminal.err().println("gnomon: No valid time in " + file + ": " + explainNone(decoder));
+            StandardStreams.err().println("gnomon: No valid time in " + file + ": " + explainNone(decoder));
         }
         return 0;
     }

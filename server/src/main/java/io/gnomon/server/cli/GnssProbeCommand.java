@@ -110,9 +110,9 @@ final class GnssProbeCommand implements Callable<Integer> {
                     + (pulse.pin().isPresent() ? ", pin = " + pulse.pin().getAsInt() : "")
                     + (pulse.isClearEdge() ? ", edge = clear" : "");
         }
-        Terminal.out().println("\nsources = [{ " + setting + (foundBaud > 0 ? ", baud = " + foundBaud : "") + " }]");
+        StandardStreams.out().println("\nsources = [{ " + setting + (foundBaud > 0 ? ", baud = " + foundBaud : "") + " }]");
         if (pulse == null) {
-            Terminal.out()
+            StandardStreams.out()
                     .println(
                             "# The sentences alone are good to 0.9 s. If there is a pulse, probe with --pps /dev/pps0 or --pps dcd.");
         }
@@ -144,6 +144,6 @@ final class GnssProbeCommand implements Callable<Integer> {
     }
 
     private static void line(String label, String text) {
-        Terminal.out().printf("%-12s%s%n", label, text);
+        StandardStreams.out().printf("%-12s%s%n", label, text);
     }
 }

@@ -79,7 +79,7 @@ final class GnssSetupCommand implements Callable<Integer> {
             throw new UserError(Objects.requireNonNull(failure.getMessage()), failure);
         }
         if (shouldApply) {
-            Terminal.out().println("The receiver has these settings now, and has saved them.");
+            StandardStreams.out().println("The receiver has these settings now, and has saved them.");
         }
         return 0;
     }
@@ -88,10 +88,10 @@ final class GnssSetupCommand implements Callable<Integer> {
         Table table = new Table("<<<").row("SETTING", "NOW", "CHANGE TO");
         findings.rows().forEach(row -> table.row(row.setting(), row.present(), Objects.toString(row.wanted(), "-")));
         String line = findings.baud() > 0 ? " at " + findings.baud() + " baud" : "";
-        Terminal.out().println(findings.model() + line + "\n\n" + table);
+        StandardStreams.out().println(findings.model() + line + "\n\n" + table);
         if (!shouldApply) {
             boolean isSetUp = findings.rows().stream().allMatch(row -> row.wanted() == null);
-            Terminal.out()
+            StandardStreams.out()
                     .println(isSetUp ? "Nothing needs to change." : "Nothing was changed. Add --apply to change it.");
         }
     }

@@ -39,10 +39,10 @@ final class ImportCommand implements Callable<Integer> {
                         "--from: \"" + from + "\" is not a daemon that gnomon knows. Say chrony, ntpd or ntpsec.");
         };
         Translation translation = Translation.of(file, dialect);
-        if (!Terminal.printUtf8(translation.text())) {
+        if (!StandardStreams.printUtf8(translation.text())) {
             throw new UserError("The settings could not be written. Check the space on the disk.");
         }
-        Terminal.err().println(translation.summary());
+        StandardStreams.err().println(translation.summary());
         return 0;
     }
 }

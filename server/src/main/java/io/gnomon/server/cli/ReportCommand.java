@@ -100,18 +100,18 @@ final class ReportCommand implements Callable<Integer> {
                     ? reportFleet(question)
                     : reportServer(folders.isEmpty() ? serviceFolder() : folders.getFirst(), question);
         } finally {
-            Terminal.showProgress("");
+            StandardStreams.showProgress("");
         }
     }
 
     private int reportServer(Path folder, AuditAnalysis.Question question) {
-        AuditReport report = AuditAnalysis.of(folder, question, Terminal::showProgress);
+        AuditReport report = AuditAnalysis.of(folder, question, StandardStreams::showProgress);
         print(report, () -> AuditReportText.of(report));
         return fails(report.compliance()) ? BREACH : 0;
     }
 
     private int reportFleet(AuditAnalysis.Question question) {
-        FleetReport report = FleetReport.of(folders, question, Terminal::showProgress);
+        FleetReport report = FleetReport.of(folders, question, StandardStreams::showProgress);
         print(report, report::text);
         if (report.servers().stream().anyMatch(each -> fails(each.compliance()))) {
             return BREACH;
@@ -134,7 +134,7 @@ final class ReportCommand implements Callable<Integer> {
     }
 
     private void print(Object report, Supplier<String> text) {
-        Terminal.showProgress("");
+        StandardStreams.showProgress("");
         PrintWriter out = new PrintWriter(
                 new BufferedWriter(requireNonNull(spec).commandLine().getOut()));
         if (isJson) {

@@ -118,7 +118,7 @@ final class ServeCommand implements Callable<Integer> {
                 parts.add(
                                 "log",
                                 "Standard output",
-                                () -> Terminal.out().append(TRIAL_ADVICE).flush())
+                                () -> StandardStreams.out().append(TRIAL_ADVICE).flush())
                         .wake();
             }
             return supervise(daemon, administration, requests, supervisor);

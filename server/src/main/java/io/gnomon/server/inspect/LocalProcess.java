@@ -48,12 +48,12 @@ public final class LocalProcess {
         if (names.isEmpty() || !Epoll.isAvailable()) {
             return List.of();
         }
-        Map<String, CompletableFuture<Exchange.Reply>> asked = new LinkedHashMap<>();
-        names.forEach(name -> asked.put(name, Exchange.start(name, Introduction.PATH, PATIENCE)));
+        Map<String, CompletableFuture<InspectionExchange.Reply>> asked = new LinkedHashMap<>();
+        names.forEach(name -> asked.put(name, InspectionExchange.start(name, Introduction.PATH, PATIENCE)));
         List<LocalProcess> found = new ArrayList<>();
-        for (Map.Entry<String, CompletableFuture<Exchange.Reply>> each : asked.entrySet()) {
+        for (Map.Entry<String, CompletableFuture<InspectionExchange.Reply>> each : asked.entrySet()) {
             try {
-                Exchange.Reply reply = each.getValue().get();
+                InspectionExchange.Reply reply = each.getValue().get();
                 Introduction introduction = Json.GSON.fromJson(reply.text(), Introduction.class);
                 if (introduction != null && reply.peer().pid() != 0) {
                     found.add(new LocalProcess(each.getKey(), reply.peer(), introduction));
@@ -102,7 +102,7 @@ public final class LocalProcess {
     private String download(String path) throws IOException, InterruptedException {
         String text;
         try {
-            text = Exchange.start(socketName, path, PATIENCE).get().text();
+            text = InspectionExchange.start(socketName, path, PATIENCE).get().text();
         } catch (ExecutionException e) {
             throw new IOException("process " + pid() + " gave no answer. Check that it still runs.", e);
         }

@@ -32,7 +32,7 @@ public final class Part {
 
     private final String setting;
     private final String subject;
-    private final Scheduler scheduler;
+    private final PartScheduler scheduler;
 
     // All guarded by this, which is never held during an attempt or while logging.
     private Runnable work;
@@ -45,7 +45,7 @@ public final class Part {
     private long endedAttempts;
     private long lastAttempt = Long.MAX_VALUE;
 
-    Part(String setting, String subject, Runnable work, Scheduler scheduler) {
+    Part(String setting, String subject, Runnable work, PartScheduler scheduler) {
         this.setting = setting;
         this.subject = subject;
         this.work = work;

@@ -18,14 +18,14 @@ public final class Parts {
     /** Shorter than {@link Part#PATIENCE}, so that a part which waits for a reading is not reported as held up. */
     private static final Duration READING_PATIENCE = Part.PATIENCE.minusSeconds(1);
 
-    private final Scheduler scheduler;
+    private final PartScheduler scheduler;
     private final List<Part> parts = new CopyOnWriteArrayList<>();
 
     public Parts() {
         this(SharedThreads.INSTANCE);
     }
 
-    Parts(Scheduler scheduler) {
+    Parts(PartScheduler scheduler) {
         this.scheduler = scheduler;
     }
 

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * The threads on which all parts work. A few are started at once, as a reserve for when the host will give no more. Whoever
  * takes the last free one starts another, so a part that is held up holds up no other.
  */
-final class SharedThreads implements Scheduler {
+final class SharedThreads implements PartScheduler {
     private static final int RESERVE = 3;
 
     /** Set once a thread's priority is lowered. A new thread inherits it, as it does the priority. */

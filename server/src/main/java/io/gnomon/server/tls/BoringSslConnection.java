@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * One connection in BoringSSL.
  *
  * <p>netty-tcnative does not bind BoringSSL's exporter. It does pass on the exporter secret, through the callback that is
- * meant for key logs, and {@link Exporter} derives the same bytes from that. No secret is written anywhere.
+ * meant for key logs, and {@link KeyExporter} derives the same bytes from that. No secret is written anywhere.
  */
 final class BoringSslConnection implements TlsConnection {
     private static final byte[] EXPORTER_SECRET = "EXPORTER_SECRET ".getBytes(StandardCharsets.US_ASCII);
@@ -40,8 +40,8 @@ final class BoringSslConnection implements TlsConnection {
         final long receivedAddress = Buffer.address(received);
         final long plainAddress = Buffer.address(plain);
         final long toSendAddress = Buffer.address(toSend);
-        final Exporter sha256 = new Exporter("SHA-256");
-        final Exporter sha384 = new Exporter("SHA-384");
+        final KeyExporter sha256 = new KeyExporter("SHA-256");
+        final KeyExporter sha384 = new KeyExporter("SHA-384");
         byte @Nullable [] exporterSecret;
     }
 
@@ -163,7 +163,7 @@ final class BoringSslConnection implements TlsConnection {
         if (exporterSecret == null || !hasFinishedHandshake()) {
             throw new SSLException("there is no exporter secret");
         }
-        Exporter exporter = exporterSecret.length == SHA_256_LENGTH ? workspace.sha256 : workspace.sha384;
+        KeyExporter exporter = exporterSecret.length == SHA_256_LENGTH ? workspace.sha256 : workspace.sha384;
         return exporter.export(exporterSecret, label, context, length);
     }
 

@@ -22,7 +22,7 @@ class PartTest {
     private int attempts;
     private Runnable work = () -> {};
 
-    private final Parts parts = new Parts(new Scheduler() {
+    private final Parts parts = new Parts(new PartScheduler() {
         @Override
         public long nanoTime() {
             return nowNanos;

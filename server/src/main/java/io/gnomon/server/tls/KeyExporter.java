@@ -9,13 +9,13 @@ import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 
 /** TLS 1.3's keying material exporter (RFC 8446, section 7.5), from a connection's exporter secret. For one thread. */
-final class Exporter {
+final class KeyExporter {
     private final MessageDigest hash;
     private final Mac hmac;
     private final byte[] hashOfNothing;
 
     /** @param hashName that of the cipher suite: SHA-256 or SHA-384 */
-    Exporter(String hashName) {
+    KeyExporter(String hashName) {
         try {
             hash = MessageDigest.getInstance(hashName);
             hmac = Mac.getInstance("Hmac" + hashName.replace("-", ""));

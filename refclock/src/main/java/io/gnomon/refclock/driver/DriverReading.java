@@ -13,7 +13,7 @@ import io.gnomon.core.Internal;
  * @param statedSeconds the error that the receiver or the writer itself admits to; 0 if it says nothing
  */
 @Internal
-public record ClockReading(
+public record DriverReading(
         long localNanos,
         long timeNanos,
         long hostOffsetNanos,

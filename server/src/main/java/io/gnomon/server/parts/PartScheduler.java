@@ -4,7 +4,7 @@ import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** The time and the threads of the parts. A test has virtual ones. */
-interface Scheduler {
+interface PartScheduler {
     long nanoTime();
 
     /** Never waits or throws. Null if the task cannot be cancelled. */

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * @param nanosOfDay UTC; negative if the message gives none
  * @param millisOfWeek the GPS time by which UBX messages name their epoch; negative in NMEA
  */
-record Report(Kind kind, long nanosOfDay, @Nullable LocalDate date, long millisOfWeek, Fix fix) {
+record FixReport(Kind kind, long nanosOfDay, @Nullable LocalDate date, long millisOfWeek, Fix fix) {
     static final long ABSENT = -1;
 
     /** In falling order of authority over the time. */
@@ -43,10 +43,10 @@ record Report(Kind kind, long nanosOfDay, @Nullable LocalDate date, long millisO
         }
     }
 
-    static Report ofUbx(Kind kind, @Nullable UtcTime time, long millisOfWeek, Fix fix) {
+    static FixReport ofUbx(Kind kind, @Nullable UtcTime time, long millisOfWeek, Fix fix) {
         return time == null
-                ? new Report(kind, ABSENT, null, millisOfWeek, fix)
-                : new Report(kind, time.nanosOfDay(), time.date(), millisOfWeek, fix);
+                ? new FixReport(kind, ABSENT, null, millisOfWeek, fix)
+                : new FixReport(kind, time.nanosOfDay(), time.date(), millisOfWeek, fix);
     }
 
     @Nullable

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One request to an inspection socket, and its reply. */
 @SuppressWarnings("FutureReturnValueIgnored") // A write or a close that fails ends in an empty reply.
-final class Exchange extends SimpleChannelInboundHandler<ByteBuf> {
+final class InspectionExchange extends SimpleChannelInboundHandler<ByteBuf> {
     private static final int MAX_BYTES = 4 << 20;
     private static final EventLoop LOOP = Transport.TUNED.newLoop("inspector");
 
@@ -34,12 +34,12 @@ final class Exchange extends SimpleChannelInboundHandler<ByteBuf> {
 
     record Reply(Peer peer, String text) {}
 
-    private Exchange(String path) {
+    private InspectionExchange(String path) {
         this.path = path;
     }
 
     static CompletableFuture<Reply> start(String socketName, String path, Duration patience) {
-        Exchange exchange = new Exchange(path);
+        InspectionExchange exchange = new InspectionExchange(path);
         ChannelFuture connected = new Bootstrap()
                 .group(LOOP)
                 .channel(EpollDomainSocketChannel.class)

@@ -7,7 +7,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 
 /** When the next edge is likely: a whole number of seconds after a recent one. Between those moments a poller can sleep. */
-final class PollSchedule {
+final class EdgeSchedule {
     private static final long SECOND_NANOS = Timestamps.NANOS_PER_SECOND;
     private static final long MEMORY_NANOS = 3_500_000_000L;
     private static final int MOST_EDGES = 8;
@@ -20,7 +20,7 @@ final class PollSchedule {
     private final long watchNanos;
 
     /** A watch begins {@code leadNanos} before an edge is due, and lasts {@code watchNanos} or until one comes. */
-    PollSchedule(long leadNanos, long watchNanos) {
+    EdgeSchedule(long leadNanos, long watchNanos) {
         this.leadNanos = leadNanos;
         this.watchNanos = watchNanos;
     }

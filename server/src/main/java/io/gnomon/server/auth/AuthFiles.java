@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The files named in the settings. Each is null where its setting is not given. */
-record CredentialFiles(
+record AuthFiles(
         @Nullable CredentialFile<KeyTable> keys,
         @Nullable CredentialFile<ServerIdentity> identity,
         @Nullable CredentialFile<FleetSecrets> fleetSecrets) {
@@ -30,8 +30,8 @@ record CredentialFiles(
     }
 
     /** Those that a reload leaves as they are go on as they were, even if they are failing. The others must load now. */
-    CredentialFiles succeeding(CredentialFiles former) {
-        return new CredentialFiles(
+    AuthFiles succeeding(AuthFiles former) {
+        return new AuthFiles(
                 succeed(keys, former.keys),
                 succeed(identity, former.identity),
                 succeed(fleetSecrets, former.fleetSecrets));

@@ -10,8 +10,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** The only way from a command to standard output and error, so that all of it is {@link Printable}. */
-final class Terminal {
-    private Terminal() {}
+final class StandardStreams {
+    private StandardStreams() {}
 
     static PrintWriter out() {
         return printable(System.out);

@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A mode 6 request, and the framing of its response (RFC 9327, section 2). */
-final class ControlRequest {
+final class NtpqRequest {
     private static final int HEADER_LENGTH = 12;
     private static final int MAX_FRAGMENT_LENGTH = 468;
 
@@ -36,18 +36,18 @@ final class ControlRequest {
 
     private final ByteBuffer bytes;
 
-    private ControlRequest(byte[] datagram) {
+    private NtpqRequest(byte[] datagram) {
         bytes = ByteBuffer.wrap(datagram);
     }
 
     /** Null for what gets no answer at all. That includes a response, or two servers could answer each other for ever. */
-    static @Nullable ControlRequest of(byte[] datagram) {
+    static @Nullable NtpqRequest of(byte[] datagram) {
         if (datagram.length < HEADER_LENGTH || Header.mode(datagram[0]) != Mode.CONTROL) {
             return null;
         }
         int version = Header.version(datagram[0]);
         boolean isRequest = version >= 1 && version <= Header.VERSION && (datagram[1] & RESPONSE) == 0;
-        return isRequest ? new ControlRequest(datagram) : null;
+        return isRequest ? new NtpqRequest(datagram) : null;
     }
 
     /** A request must be whole in one datagram. What follows its data, such as a MAC, is ignored. */
