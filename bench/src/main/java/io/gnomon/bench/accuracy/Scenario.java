@@ -8,7 +8,7 @@ import com.google.gson.JsonParser;
 import io.gnomon.bench.simulation.Score;
 import io.gnomon.bench.simulation.SimulatedServer;
 import io.gnomon.bench.simulation.Simulation;
-import io.gnomon.bench.simulation.World;
+import io.gnomon.bench.simulation.Reality;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.sync.Memory;
@@ -69,7 +69,7 @@ final class Scenario {
 
     private Simulation build(Policy policy, boolean usesDefaultPolls) throws IOException {
         double[] frequency = trace(index, "frequency");
-        World world = World.of(
+        Reality world = Reality.of(
                 second -> frequency[Math.min(second, frequency.length - 1)],
                 field(index, "initial_offset").getAsDouble());
         Simulation simulation = new Simulation(world, policy, Memory.NONE);

@@ -22,13 +22,13 @@ final class Assumptions {
     }
 
     /** Call when gnomon has had the sample, with the stratum that its replies then have. */
-    void sampled(Testimony source, int newStratum) {
+    void sampled(Transcript source, int newStratum) {
         int oldStratum = stratum;
         stratum = newStratum;
         if (isAnyDishonest() || ledger.testimonies().stream().anyMatch(testimony -> testimony.wasOutvoted)) {
-            Electorate electorate = electorate();
+            Franchise electorate = electorate();
             int liars = electorate.most(testimony -> !testimony.isHonest());
-            if (liars > 0 && electorate.fewest(Testimony::isHonest) <= liars) {
+            if (liars > 0 && electorate.fewest(Transcript::isHonest) <= liars) {
                 node.breach("most sources may not be honest");
             } else {
                 judgeThoseThatSetTheBound(electorate, oldStratum);
@@ -58,12 +58,12 @@ final class Assumptions {
         }
     }
 
-    private Electorate electorate() {
-        return new Electorate(ledger, node.configuration().policy(), time);
+    private Franchise electorate() {
+        return new Franchise(ledger, node.configuration().policy(), time);
     }
 
     private boolean isAnyDishonest() {
-        for (Testimony testimony : ledger.testimonies()) {
+        for (Transcript testimony : ledger.testimonies()) {
             if (!testimony.isHonest()) {
                 return true;
             }
@@ -72,11 +72,11 @@ final class Assumptions {
     }
 
     /** The world cannot tell whether gnomon took up its new stratum before the sample or after, so both are judged. */
-    private void judgeThoseThatSetTheBound(Electorate electorate, int oldStratum) {
-        List<Testimony> liars = electorate.possible.stream()
+    private void judgeThoseThatSetTheBound(Franchise electorate, int oldStratum) {
+        List<Transcript> liars = electorate.possible.stream()
                 .filter(testimony -> !testimony.isHonest() && !electorate.contradicts(testimony))
                 .toList();
-        if (liars.stream().anyMatch(Testimony::mayBeTrusted)) {
+        if (liars.stream().anyMatch(Transcript::mayBeTrusted)) {
             node.breach("a trusted source is wrong, and may not be contradicted");
         } else if (!isHonestBelow(oldStratum, electorate, liars) || !isHonestBelow(stratum, electorate, liars)) {
             node.breach("most sources below its stratum may not be honest");
@@ -84,7 +84,7 @@ final class Assumptions {
     }
 
     /** @param ownStratum 0 if the replies give none, and then it may be any */
-    private static boolean isHonestBelow(int ownStratum, Electorate electorate, List<Testimony> liars) {
+    private static boolean isHonestBelow(int ownStratum, Franchise electorate, List<Transcript> liars) {
         for (int limit = ownStratum; limit <= Header.UNSYNCHRONISED_STRATUM && !liars.isEmpty(); limit++) {
             int below = limit;
             int honest = electorate.fewest(testimony -> testimony.isHonest() && testimony.stratum < below);
@@ -98,12 +98,12 @@ final class Assumptions {
         return true;
     }
 
-    private static void noteWhoIsOutvoted(Electorate electorate, Testimony source) {
-        Predicate<Testimony> isRight = testimony -> testimony.latest().isRight();
+    private static void noteWhoIsOutvoted(Franchise electorate, Transcript source) {
+        Predicate<Transcript> isRight = testimony -> testimony.latest().isRight();
         int right = electorate.fewest(isRight);
         int wrong = electorate.most(isRight.negate());
         boolean isJoined = right > wrong && !source.wasOutvoted && electorate.certain.contains(source);
-        for (Testimony testimony : electorate.possible) {
+        for (Transcript testimony : electorate.possible) {
             if (isRight.test(testimony)) {
                 testimony.wasOutvoted = wrong > right || (testimony.wasOutvoted && !isJoined);
             } else {
@@ -120,7 +120,7 @@ final class Assumptions {
         }
         Leap truth = seconds == 0 ? Leap.NONE : seconds > 0 ? Leap.INSERT : Leap.DELETE;
         double midnightSeconds = time.seconds() - time.secondsSinceMidnight();
-        Predicate<Testimony> hasSpoken = testimony -> !testimony.statements.isEmpty()
+        Predicate<Transcript> hasSpoken = testimony -> !testimony.statements.isEmpty()
                 && testimony.latest().seconds() > midnightSeconds - TrueTime.DAY_SECONDS;
         long wrong = ledger.everHeard()
                 .filter(hasSpoken.and(testimony -> testimony.leap != truth))

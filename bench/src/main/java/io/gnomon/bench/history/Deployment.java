@@ -49,7 +49,7 @@ final class Deployment {
         }
         sharedUpstreams = count > 1 && dice.chance(0.5) ? upstreams(false) : List.of();
         for (Node node : world.nodes()) {
-            Configuration configuration = new Configuration(
+            NodeSettings configuration = new NodeSettings(
                     policy(node), sources(node), dice.chance(0.5), isUsual(node) && dice.chance(0.08));
             if (dice.chance(0.15)) {
                 node.copyStateFolder(dice.signedScale(10e-6, 400e-6));
@@ -94,7 +94,7 @@ final class Deployment {
         declaredStability.put(node, declared);
         if (isUsual(node)) {
             Dice own = dice.split();
-            node.devices().addAll(Device.draw(node, own));
+            node.devices().addAll(AttachedClock.draw(node, own));
             // An appliance's operator often knows the oscillator, and says so.
             if (!node.devices().isEmpty() && share < 1 && own.chance(0.4)) {
                 declaredStability.put(node, Math.min(declared, node.machine.stability() * own.scale(1.1, 30)));
@@ -163,7 +163,7 @@ final class Deployment {
         }
     }
 
-    /** Polls below 5 cost too much to keep up for hours, so {@link Configuration#pollingFast} has them for a while. */
+    /** Polls below 5 cost too much to keep up for hours, so {@link NodeSettings#pollingFast} has them for a while. */
     private SourceOptions options() {
         int minPoll = dice.chance(0.96) ? SourceSpec.DEFAULT_MIN_POLL : dice.between(5, 10);
         int maxPoll =
@@ -206,8 +206,8 @@ final class Deployment {
     }
 
     /** One edit of the kind that is followed by a reload. */
-    Configuration edited(Node node) {
-        Configuration old = node.configuration();
+    NodeSettings edited(Node node) {
+        NodeSettings old = node.configuration();
         if (dice.chance(0.15)) {
             return old.with(sources(node));
         } else if (dice.chance(0.25)) {
@@ -220,7 +220,7 @@ final class Deployment {
         if (!next.isEmpty() && dice.chance(0.6)) {
             SourceSpec removed = next.remove(dice.between(0, next.size() - 1));
             if (dice.chance(0.5)) {
-                next.add(Configuration.withOptions(removed, options()));
+                next.add(NodeSettings.withOptions(removed, options()));
             }
         }
         if (dice.chance(0.6)) {

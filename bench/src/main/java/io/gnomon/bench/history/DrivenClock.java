@@ -8,7 +8,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A receiver, pulse, relay or PTP clock, read by the shipped drivers. Most are plugged in for part of the day alone. */
-final class DrivenClock implements Device {
+final class DrivenClock implements AttachedClock {
     private final String name;
     private final Node node;
     private final Dice dice;
@@ -62,7 +62,7 @@ final class DrivenClock implements Device {
                     node.machine.host().hostOffsetNanos());
             // Only the driver knows when it passes a sample on, and with what bound. So the clock never surely votes,
             // and is never surely contradicted.
-            Testimony testimony = oracle.ledger.of(this, false);
+            Transcript testimony = oracle.ledger.of(this, false);
             testimony.add(new Statement(
                     time.seconds(),
                     isHonest(),

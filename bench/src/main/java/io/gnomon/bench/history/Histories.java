@@ -54,7 +54,7 @@ public final class Histories implements Callable<Integer> {
         Draw draw = isUnusual ? Draw.UNUSUAL : isDense ? Draw.DENSE : Draw.USUAL;
         LongStream seeds = LongStream.range(first, first + count);
         boolean _ = (traces || stops ? seeds : seeds.parallel())
-                .mapToObj(seed -> History.run(seed, draw, traces ? System.out::println : null))
+                .mapToObj(seed -> SeedRun.run(seed, draw, traces ? System.out::println : null))
                 .anyMatch(history -> !record(history) && stops);
         System.out.println(tally);
         System.out.println(passed + " passed");
@@ -63,7 +63,7 @@ public final class Histories implements Callable<Integer> {
         return unsafe.isEmpty() && otherFailures.isEmpty() ? 0 : 1;
     }
 
-    private synchronized boolean record(History history) {
+    private synchronized boolean record(SeedRun history) {
         tally.add(history.tally());
         if (history.failure() == null) {
             passed++;

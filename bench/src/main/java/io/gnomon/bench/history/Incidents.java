@@ -80,13 +80,13 @@ final class Incidents {
 
     private Node anyNode() {
         Node node = dice.oneOf(world.nodes());
-        node.devices().stream().filter(_ -> dice.chance(0.3)).forEach(Device::stir);
+        node.devices().stream().filter(_ -> dice.chance(0.3)).forEach(AttachedClock::stir);
         return node;
     }
 
     /** The servers that one gnomon is asking now. */
     private List<NtpServer> serversInUse() {
-        Daemon daemon = anyNode().active();
+        SimulatedDaemon daemon = anyNode().active();
         List<NtpServer> servers = world.servers().stream()
                 .filter(server -> daemon != null
                         && daemon.oracle.ledger.testimonies().stream()
@@ -234,7 +234,7 @@ final class Incidents {
         Node node = anyNode();
         if (node.active() != null && !isPollingFast) {
             isPollingFast = true;
-            Configuration usual = node.configuration();
+            NodeSettings usual = node.configuration();
             int poll = dice.between(SourceOptions.LOWEST_POLL, 4);
             double seconds = Math.scalb(dice.between(10.0, 60), poll);
             node.reload(usual.pollingFast(poll));
@@ -242,7 +242,7 @@ final class Incidents {
         }
     }
 
-    private void reloadWhenRunning(Node node, Configuration configuration) {
+    private void reloadWhenRunning(Node node, NodeSettings configuration) {
         if (node.active() == null) {
             time.after(1, () -> reloadWhenRunning(node, configuration));
         } else {

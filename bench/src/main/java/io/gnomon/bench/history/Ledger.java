@@ -29,9 +29,9 @@ final class Ledger {
     private record Key(Object clock, boolean isPeer) {}
 
     private final Node node;
-    private final Map<Key, Testimony> testimonies = new LinkedHashMap<>();
+    private final Map<Key, Transcript> testimonies = new LinkedHashMap<>();
     private final Map<InetAddress, Set<String>> names = new HashMap<>();
-    private final List<Testimony> former = new ArrayList<>();
+    private final List<Transcript> former = new ArrayList<>();
     private List<SourceSpec> sources = List.of();
     private int losses;
     private boolean wasKissed;
@@ -41,12 +41,12 @@ final class Ledger {
         this.node = node;
     }
 
-    Collection<Testimony> testimonies() {
+    Collection<Transcript> testimonies() {
         return testimonies.values();
     }
 
     /** With those of the sources that a reload has removed, whose word on a leap second still stands. */
-    Stream<Testimony> everHeard() {
+    Stream<Transcript> everHeard() {
         return Stream.concat(testimonies.values().stream(), former.stream());
     }
 
@@ -70,7 +70,7 @@ final class Ledger {
     void configure(List<SourceSpec> next) {
         sources = next;
         testimonies.values().forEach(this::findEntries);
-        List<Testimony> gone = testimonies.values().stream()
+        List<Transcript> gone = testimonies.values().stream()
                 .filter(testimony -> testimony.clock instanceof Endpoint && testimony.entries.isEmpty())
                 .toList();
         testimonies.values().removeAll(gone);
@@ -93,7 +93,7 @@ final class Ledger {
                 .toList();
     }
 
-    private void findEntries(Testimony testimony) {
+    private void findEntries(Transcript testimony) {
         if (testimony.clock instanceof Endpoint endpoint) {
             List<SourceSpec> entries = entriesFor(endpoint.address()).stream()
                     .filter(source -> (source.kind() == SourceSpec.Kind.PEER) == testimony.isPeer)
@@ -103,9 +103,9 @@ final class Ledger {
         }
     }
 
-    Testimony of(Object clock, boolean isPeer) {
+    Transcript of(Object clock, boolean isPeer) {
         return testimonies.computeIfAbsent(new Key(clock, isPeer), _ -> {
-            Testimony testimony = new Testimony(clock, isPeer);
+            Transcript testimony = new Transcript(clock, isPeer);
             findEntries(testimony);
             return testimony;
         });
@@ -115,8 +115,8 @@ final class Ledger {
         if (endpoint.equals(node)) {
             return;
         }
-        Testimony testimony = of(endpoint, request.mode() != Mode.CLIENT);
-        losses += testimony.openRequest != 0 && testimony.unanswered <= Testimony.EIGHT ? 1 : 0;
+        Transcript testimony = of(endpoint, request.mode() != Mode.CLIENT);
+        losses += testimony.openRequest != 0 && testimony.unanswered <= Transcript.EIGHT ? 1 : 0;
         testimony.unanswered++;
         testimony.openRequest = request.transmitTime();
         int poll = request.poll();
@@ -129,9 +129,9 @@ final class Ledger {
 
     /** Returns whose sample the packet is; null if it is none. */
     @Nullable
-    Testimony received(Datagram datagram, Packet packet) {
+    Transcript received(Datagram datagram, Packet packet) {
         Endpoint sender = node.world.network.at(datagram.from());
-        Testimony testimony = testimonies.get(new Key(sender, packet.mode() != Mode.SERVER));
+        Transcript testimony = testimonies.get(new Key(sender, packet.mode() != Mode.SERVER));
         if (testimony == null || testimony.openRequest == 0 || packet.originTime() != testimony.openRequest) {
             return null;
         }
@@ -154,8 +154,8 @@ final class Ledger {
     }
 
     /** A server that is 3 ms ahead and states 1 ms is still right if its reply takes 2 ms: the round trip covers it. */
-    private Statement judge(Testimony testimony, Endpoint sender, Datagram datagram, Packet packet) {
-        Configuration configuration = node.configuration();
+    private Statement judge(Transcript testimony, Endpoint sender, Datagram datagram, Packet packet) {
+        NodeSettings configuration = node.configuration();
         double errorSeconds =
                 Timestamps.differenceSeconds(packet.transmitTime(), Timestamps.fromUnixNanos(datagram.sentUtcNanos()));
         if (sender instanceof NtpServer server && configuration.hasLeapFile()) {
@@ -179,7 +179,7 @@ final class Ledger {
     }
 
     /** Whether it may still be a source. One whose name has no other address is one whether it is asked or not. */
-    boolean isCurrent(Testimony testimony) {
+    boolean isCurrent(Transcript testimony) {
         if (!(testimony.clock instanceof Endpoint endpoint) || node.machine.localNanos() <= testimony.dueLocalNanos) {
             return true;
         }
@@ -189,8 +189,8 @@ final class Ledger {
     }
 
     /** Whether it gives time, or has done so within eight polls. */
-    boolean answers(Testimony testimony) {
-        return !testimony.isWithdrawn && testimony.unanswered <= Testimony.EIGHT && isCurrent(testimony);
+    boolean answers(Transcript testimony) {
+        return !testimony.isWithdrawn && testimony.unanswered <= Transcript.EIGHT && isCurrent(testimony);
     }
 
     /** The longest run of requests to a source that answers which the network has lost, or not yet answered. */
@@ -213,14 +213,14 @@ final class Ledger {
 
     /** The counter has lost count, so that no sample from before fits it any more. */
     void spoil() {
-        for (Testimony testimony : testimonies.values()) {
+        for (Transcript testimony : testimonies.values()) {
             testimony.statements.replaceAll(Statement::spoiled);
         }
     }
 
     /** After a suspend no earlier sample or request counts. */
     void forget() {
-        for (Testimony testimony : testimonies.values()) {
+        for (Transcript testimony : testimonies.values()) {
             testimony.statements.clear();
             testimony.openRequest = 0;
             testimony.withdraw();

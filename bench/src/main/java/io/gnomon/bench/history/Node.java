@@ -22,10 +22,10 @@ final class Node implements Endpoint {
     private final int number;
     private final InetAddress address;
     private final InetAddress alias;
-    private final List<Device> devices = new ArrayList<>();
+    private final List<AttachedClock> devices = new ArrayList<>();
     private final List<Runnable> deferred = new ArrayList<>();
-    private @Nullable Configuration configuration;
-    private @Nullable Daemon daemon;
+    private @Nullable NodeSettings configuration;
+    private @Nullable SimulatedDaemon daemon;
     private Memory stored = Memory.NONE;
     private boolean isFrozen;
     private boolean isStalled;
@@ -44,15 +44,15 @@ final class Node implements Endpoint {
         alias = Inet4Address.ofLiteral("203.0.113." + (number + 1));
     }
 
-    void start(Configuration settings) {
+    void start(NodeSettings settings) {
         configuration = settings;
         world.journal.note(this, "starts with " + stored);
         world.journal.note(this, settings);
         disturb();
-        daemon = new Daemon(this, stored);
+        daemon = new SimulatedDaemon(this, stored);
     }
 
-    void reload(Configuration settings) {
+    void reload(NodeSettings settings) {
         configuration = settings;
         world.journal.note(this, "reloads: " + settings);
         disturb();
@@ -66,7 +66,7 @@ final class Node implements Endpoint {
 
     /** Ends the process, and starts another after a while. */
     void restart(double downSeconds, boolean isKilled, boolean reboots) {
-        Daemon ended = active();
+        SimulatedDaemon ended = active();
         if (ended == null) {
             return;
         }
@@ -102,8 +102,8 @@ final class Node implements Endpoint {
         });
     }
 
-    private void freeze(String what, double seconds, Consumer<Daemon> onWaking) {
-        Daemon frozen = active();
+    private void freeze(String what, double seconds, Consumer<SimulatedDaemon> onWaking) {
+        SimulatedDaemon frozen = active();
         if (frozen == null) {
             return;
         }
@@ -214,14 +214,14 @@ final class Node implements Endpoint {
 
     /** The process, if there is one and it is running. */
     @Nullable
-    Daemon active() {
+    SimulatedDaemon active() {
         return isFrozen || isStalled ? null : daemon;
     }
 
     /** What the world expects of it; null unless that is to be right. */
     @Nullable
     UseCheck use() {
-        Daemon running = active();
+        SimulatedDaemon running = active();
         return running != null && running.oracle.use.isDue() ? running.oracle.use : null;
     }
 
@@ -233,11 +233,11 @@ final class Node implements Endpoint {
                         > 0;
     }
 
-    Configuration configuration() {
+    NodeSettings configuration() {
         return requireNonNull(configuration);
     }
 
-    List<Device> devices() {
+    List<AttachedClock> devices() {
         return devices;
     }
 

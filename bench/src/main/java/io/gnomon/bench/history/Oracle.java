@@ -41,7 +41,7 @@ final class Oracle {
         use.check(reading);
     }
 
-    void configured(Configuration configuration) {
+    void configured(NodeSettings configuration) {
         ledger.configure(configuration.sources());
         manners.excuse();
     }
@@ -69,7 +69,7 @@ final class Oracle {
 
     /** Call before gnomon gets the packet. Returns whose sample it is, for {@link #sampled}; null if it is none. */
     @Nullable
-    Testimony arriving(Datagram datagram, Packet packet) {
+    Transcript arriving(Datagram datagram, Packet packet) {
         if (packet.mode() == Mode.CLIENT) {
             return null;
         }
@@ -78,7 +78,7 @@ final class Oracle {
     }
 
     /** Call when gnomon has had the source's latest sample. */
-    void sampled(Testimony source) {
+    void sampled(Transcript source) {
         Reading reading = client.get();
         if (node.world.journal.isTracing()) {
             node.world.journal.detail(

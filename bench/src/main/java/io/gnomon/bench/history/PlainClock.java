@@ -13,7 +13,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A reference clock or a bare pulse with no driver to catch its faults, as when a receiver is spoofed. */
-final class PlainClock implements Device {
+final class PlainClock implements AttachedClock {
     private final String name;
     private final Node node;
     private final Dice dice;
@@ -75,7 +75,7 @@ final class PlainClock implements Device {
         untilSample = spacingSeconds;
         TrueTime time = node.world.time;
         long now = node.machine.localNanos();
-        Testimony testimony = oracle.ledger.of(this, false);
+        Transcript testimony = oracle.ledger.of(this, false);
         if (outages > 0) {
             testimony.withdraw();
             feed.withdraw(now);

@@ -70,7 +70,7 @@ final class SafetyCheck {
         }
         // An orphan announces no leap second, so near one its interval is a second wider.
         double smearSeconds = node.world.time.leap().seconds() != 0 && node.world.time.isNearMidnight() ? 1 : 0;
-        for (Testimony other : ledger.testimonies()) {
+        for (Transcript other : ledger.testimonies()) {
             if (other.stratum == fallback.orphanStratum()
                     && other.samplesInARow >= SAMPLES_TO_JOIN
                     && other.unanswered <= 1

@@ -24,9 +24,9 @@ final class Soundness {
     private record Offer(int stratum, double farSeconds, double offSeconds, boolean isCertain, boolean isTrusted) {}
 
     private final Node node;
-    private final Network network;
+    private final Topology network;
     private final Ledger ledger;
-    private final Configuration configuration;
+    private final NodeSettings configuration;
     private final Policy policy;
     private final Set<Endpoint> listed = new HashSet<>();
     private final Set<Endpoint> counted = new HashSet<>();
@@ -106,7 +106,7 @@ final class Soundness {
     private Set<Endpoint> endpointsOf(SourceSpec source) {
         Set<Endpoint> endpoints = new LinkedHashSet<>();
         network.addressesOf(source.target().host()).forEach(address -> endpoints.add(network.at(address)));
-        for (Testimony testimony : ledger.testimonies()) {
+        for (Transcript testimony : ledger.testimonies()) {
             if (testimony.entries.contains(source) && ledger.isCurrent(testimony)) {
                 endpoints.add((Endpoint) testimony.clock);
             }
@@ -169,7 +169,7 @@ final class Soundness {
         isPlain &= source.has(SourceSpec.Option.BURST);
     }
 
-    private void count(Device device) {
+    private void count(AttachedClock device) {
         isPlain = false;
         shortestPollSeconds = Math.max(shortestPollSeconds, device.spacingSeconds());
         longestPollSeconds = Math.max(longestPollSeconds, device.spacingSeconds());
@@ -188,12 +188,12 @@ final class Soundness {
             UseCheck theirs = sibling.use();
             offer(sibling, theirs == null ? policy.maxDistanceSeconds() : theirs.boundSeconds());
         }
-        Testimony testimony = ledger.of(sibling, source.kind() == SourceSpec.Kind.PEER);
+        Transcript testimony = ledger.of(sibling, source.kind() == SourceSpec.Kind.PEER);
         if (ledger.answers(testimony)
                 && !testimony.latest().isRight()
                 && votesAt(testimony.stratum)
                 && ledger.testimonies().stream()
-                        .noneMatch(other -> Electorate.relays(testimony, other)
+                        .noneMatch(other -> Franchise.relays(testimony, other)
                                 && other.clock instanceof NtpServer server
                                 && other.entries.stream()
                                         .noneMatch(entry -> entry.options().noSelect())

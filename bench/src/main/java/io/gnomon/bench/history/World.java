@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class World {
     final TrueTime time;
     final Journal journal;
-    final Network network;
+    final Topology network;
     final LeapTable leapTable;
     final Tally tally = new Tally();
 
@@ -32,7 +32,7 @@ final class World {
         this.time = time;
         this.dice = dice;
         journal = new Journal(time, trace);
-        network = new Network(time, dice.split(), this::disturb);
+        network = new Topology(time, dice.split(), this::disturb);
         leapTable = tableOf(time.leap());
         journal.note("world", time);
     }

@@ -67,7 +67,7 @@ record Yardstick(
         Policy.Steps steps = policy.steps();
         double widestSeconds = boundSeconds(recoverySeconds(), longestPollSeconds);
         boolean canStep = steps.limitSeconds() > widestSeconds
-                && policy.maxHoldoverSeconds() > steps.persistSeconds() + Testimony.EIGHT * shortestPollSeconds;
+                && policy.maxHoldoverSeconds() > steps.persistSeconds() + Transcript.EIGHT * shortestPollSeconds;
         return boundSeconds(recoverySeconds(), 2 * shortestPollSeconds) < policy.maxDistanceSeconds()
                 && (canStep || steps.thresholdSeconds() > policy.stability() * longestPollSeconds + 2 * farSeconds);
     }
@@ -87,6 +87,6 @@ record Yardstick(
             // The host's clock is served at once, and the settings then ask for its error to be slewed away.
             return recoverySeconds();
         }
-        return isPlain && losses == 0 ? 20 : 20 + (Testimony.EIGHT + losses) * shortestPollSeconds;
+        return isPlain && losses == 0 ? 20 : 20 + (Transcript.EIGHT + losses) * shortestPollSeconds;
     }
 }

@@ -40,7 +40,7 @@ public final class Simulation {
 
     private record Event(long elapsedNanos, long order, Runnable action) {}
 
-    private final World world;
+    private final Reality world;
     private final Timekeeper timekeeper;
     private final LocalNode node;
     private final List<ClockEvent> events = new ArrayList<>();
@@ -57,7 +57,7 @@ public final class Simulation {
     private long hostOffsetNanos;
     private long requests;
 
-    public Simulation(World world, Policy policy, Memory memory) {
+    public Simulation(Reality world, Policy policy, Memory memory) {
         this.world = world;
         frequency = world.frequency().applyAsDouble(0);
         hostOffsetNanos = world.utcNanos(0) + secondsToNanos(world.hostErrorSeconds()) - BOOT_NANOS;

@@ -103,7 +103,7 @@ final class Script {
     }
 
     void start(Node node, Policy policy, SourceSpec... sources) {
-        node.start(new Configuration(policy, List.of(sources), false, false));
+        node.start(new NodeSettings(policy, List.of(sources), false, false));
     }
 
     /** Fails the test if the oracle finds fault. */

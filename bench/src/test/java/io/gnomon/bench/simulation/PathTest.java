@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class PathTest {
     private final Scenes scenes = new Scenes();
 
-    private Score settle(World world, int poll, SimulatedServer... servers) {
+    private Score settle(Reality world, int poll, SimulatedServer... servers) {
         Simulation simulation = simulate(world);
         add(simulation, poll, servers);
         simulation.run(2 * HOUR);
@@ -98,7 +98,7 @@ class PathTest {
     @Test
     void frequencyJumpsAreCaughtWithinAFewPolls() {
         IntToDoubleFunction walk = scenes.oscillator(5e-10);
-        World world = World.of(second -> walk.applyAsDouble(second) + second / 5000 % 2 * 2e-6, 0);
+        Reality world = Reality.of(second -> walk.applyAsDouble(second) + second / 5000 % 2 * 2e-6, 0);
         Score score = settle(world, 4, scenes.lan(), scenes.lan());
         assertKeepsTime(score, 5e-6);
         assertThat(score.maxSeconds()).isLessThan(4 * 16 * 2e-6);
@@ -124,7 +124,7 @@ class PathTest {
     @EnumSource
     void thePollIntervalGrowsOnAQuietClockAndStaysWithinItsLimits(DisciplineKind kind) {
         Simulation simulation =
-                new Simulation(World.of(scenes.oscillator(1e-10), 0), Policy.DEFAULT.with(kind), Memory.NONE);
+                new Simulation(Reality.of(scenes.oscillator(1e-10), 0), Policy.DEFAULT.with(kind), Memory.NONE);
         SourceFeed feed = simulation.add(scenes.wan(), SourceOptions.polling(4, 7), true);
         assertThat(feed.poll()).isEqualTo(4);
         runHonestly(simulation, 12 * HOUR);
@@ -133,7 +133,7 @@ class PathTest {
 
     @Test
     void thePollIntervalStaysShortOnARestlessClock() {
-        Simulation simulation = simulate(World.of(scenes.oscillator(3e-8), 0));
+        Simulation simulation = simulate(Reality.of(scenes.oscillator(3e-8), 0));
         SourceFeed feed = simulation.add(scenes.lan(), SourceOptions.polling(4, 10), true);
         runHonestly(simulation, 2 * HOUR);
         assertThat(feed.poll()).isEqualTo(4);

@@ -69,7 +69,7 @@ class RandomWorldTest {
     private static Simulation anyWorld(SplittableRandom random, Policy policy) {
         double[] frequency = {random.nextDouble(-400e-6, 400e-6)};
         double wander = anyScale(random, 1e-12, 5e-8);
-        World world = World.of(_ -> frequency[0] += random.nextGaussian() * wander, anyScale(random, 1e-3, 1e9));
+        Reality world = Reality.of(_ -> frequency[0] += random.nextGaussian() * wander, anyScale(random, 1e-3, 1e9));
         DisciplineKind kind = random.nextInt(4) == 0 ? DisciplineKind.RFC_5905 : DisciplineKind.ADAPTIVE;
         return new Simulation(world, policy.with(kind), Memory.NONE);
     }

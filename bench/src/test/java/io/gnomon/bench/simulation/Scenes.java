@@ -27,11 +27,11 @@ final class Scenes {
         return _ -> frequency[0] += random.nextGaussian() * wander;
     }
 
-    World world() {
-        return World.of(oscillator(1e-9), 0.02);
+    Reality world() {
+        return Reality.of(oscillator(1e-9), 0.02);
     }
 
-    static Simulation simulate(World world) {
+    static Simulation simulate(Reality world) {
         return new Simulation(world, Policy.DEFAULT, Memory.NONE);
     }
 

@@ -34,7 +34,7 @@ class StartTest {
     @EnumSource
     void coldStartOnALanIsWithinAMillisecondInFifteenSeconds(DisciplineKind kind) {
         Simulation simulation =
-                new Simulation(World.of(scenes.oscillator(1e-9), 3.7), Policy.DEFAULT.with(kind), Memory.NONE);
+                new Simulation(Reality.of(scenes.oscillator(1e-9), 3.7), Policy.DEFAULT.with(kind), Memory.NONE);
         add(simulation, 6, scenes.lan());
         assertThat(simulation.state()).isEqualTo(ClockState.STARTING);
         runHonestly(simulation, 15);
@@ -47,7 +47,7 @@ class StartTest {
     @ValueSource(doubles = {-490e-6, 490e-6})
     void theBoundHoldsFromTheFirstSecondOnTheWorstOscillator(double frequency) {
         for (DisciplineKind kind : DisciplineKind.values()) {
-            Simulation simulation = new Simulation(World.of(_ -> frequency, 0), Policy.DEFAULT.with(kind), Memory.NONE);
+            Simulation simulation = new Simulation(Reality.of(_ -> frequency, 0), Policy.DEFAULT.with(kind), Memory.NONE);
             add(simulation, 6, scenes.wan(), scenes.wan(), scenes.wan());
             runHonestly(simulation, 2 * HOUR);
             assertThat(status(simulation).frequency()).isCloseTo(frequency, within(15e-6));
@@ -66,7 +66,7 @@ class StartTest {
     @ParameterizedTest
     @ValueSource(ints = {-4, 0, 6})
     void aLiarThatAnswersFirstIsNeverFollowed(int poll) {
-        Simulation simulation = simulate(World.of(scenes.oscillator(1e-9), -5 * HOUR));
+        Simulation simulation = simulate(Reality.of(scenes.oscillator(1e-9), -5 * HOUR));
         List<SourceFeed> feeds = add(
                 simulation,
                 poll,
@@ -103,7 +103,7 @@ class StartTest {
     @ParameterizedTest
     @ValueSource(strings = {"2027-03-10T00:00:00Z", "2040-01-01T00:00:00Z", "2090-01-01T00:00:00Z"})
     void aHostThatBootsIn1970ServesTheRightEra(Instant start) {
-        Simulation simulation = simulate(World.of(scenes.oscillator(1e-9), (double) -start.getEpochSecond())
+        Simulation simulation = simulate(Reality.of(scenes.oscillator(1e-9), (double) -start.getEpochSecond())
                 .startingAt(start));
         add(simulation, 4, scenes.lan());
         simulation.run(10);
@@ -133,7 +133,7 @@ class StartTest {
     @Test
     void localStratumServesTheHostUntilASourceIsUsable() {
         Policy policy = Policy.DEFAULT.with(new Policy.Fallback(10, 0, 300));
-        Simulation simulation = new Simulation(World.of(scenes.oscillator(1e-9), 5000), policy, Memory.NONE);
+        Simulation simulation = new Simulation(Reality.of(scenes.oscillator(1e-9), 5000), policy, Memory.NONE);
         add(simulation, 4, down(scenes.lan(), 0, 100));
         simulation.run(50);
         assertThat(simulation.snapshot().followsHost()).isTrue();

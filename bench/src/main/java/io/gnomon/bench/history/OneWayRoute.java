@@ -1,7 +1,7 @@
 package io.gnomon.bench.history;
 
 /** One direction between two machines. */
-final class Route {
+final class OneWayRoute {
     private static final double MOST_QUEUES = 8;
 
     private final Dice dice;
@@ -10,14 +10,14 @@ final class Route {
     private double queueSeconds;
     private double loss;
 
-    Route(double distanceSeconds, Dice dice) {
+    OneWayRoute(double distanceSeconds, Dice dice) {
         this.distanceSeconds = distanceSeconds;
         this.dice = dice;
         change();
     }
 
-    static Route even(double distanceSeconds, Dice dice) {
-        Route route = new Route(distanceSeconds, dice);
+    static OneWayRoute even(double distanceSeconds, Dice dice) {
+        OneWayRoute route = new OneWayRoute(distanceSeconds, dice);
         route.floorSeconds = distanceSeconds;
         route.queueSeconds = distanceSeconds / 20;
         route.loss = 0;

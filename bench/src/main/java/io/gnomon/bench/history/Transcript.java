@@ -6,11 +6,11 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** What one source has told one gnomon process, as the wire or the device's line shows it. */
-final class Testimony {
+final class Transcript {
     /** The manual's figure, both for the samples that must be honest and for the polls that a source may miss. */
     static final int EIGHT = 8;
 
-    /** An {@link Endpoint} or a {@link Device}. One that is asked as a server and as a peer gives two testimonies. */
+    /** An {@link Endpoint} or a {@link AttachedClock}. One that is asked as a server and as a peer gives two testimonies. */
     final Object clock;
 
     final boolean isPeer;
@@ -44,7 +44,7 @@ final class Testimony {
     /** It was right while most voters may have been wrong, and no other honest source has joined it since. */
     boolean wasOutvoted;
 
-    Testimony(Object clock, boolean isPeer) {
+    Transcript(Object clock, boolean isPeer) {
         this.clock = clock;
         this.isPeer = isPeer;
     }
@@ -80,7 +80,7 @@ final class Testimony {
     }
 
     boolean mayBeTrusted() {
-        return clock instanceof Device
+        return clock instanceof AttachedClock
                 || entries.stream().anyMatch(entry -> entry.options().trust());
     }
 

@@ -11,19 +11,19 @@ import java.util.function.IntToDoubleFunction;
  * @param frequency the oscillator's error during each second, positive when it is fast; asked once, in order
  * @param hostErrorSeconds the host's clock minus true time at the start
  */
-public record World(Instant start, IntToDoubleFunction frequency, double hostErrorSeconds, LeapSecond leap) {
+public record Reality(Instant start, IntToDoubleFunction frequency, double hostErrorSeconds, LeapSecond leap) {
 
     /** An ordinary day. */
-    public static World of(IntToDoubleFunction frequency, double hostErrorSeconds) {
-        return new World(Instant.parse("2027-03-10T00:00:00Z"), frequency, hostErrorSeconds, LeapSecond.NONE);
+    public static Reality of(IntToDoubleFunction frequency, double hostErrorSeconds) {
+        return new Reality(Instant.parse("2027-03-10T00:00:00Z"), frequency, hostErrorSeconds, LeapSecond.NONE);
     }
 
-    public World startingAt(Instant instant) {
-        return new World(instant, frequency, hostErrorSeconds, leap);
+    public Reality startingAt(Instant instant) {
+        return new Reality(instant, frequency, hostErrorSeconds, leap);
     }
 
-    public World with(LeapSecond leapSecond) {
-        return new World(start, frequency, hostErrorSeconds, leapSecond);
+    public Reality with(LeapSecond leapSecond) {
+        return new Reality(start, frequency, hostErrorSeconds, leapSecond);
     }
 
     /** The time on a scale without the leap second. */

@@ -18,7 +18,7 @@ import java.net.InetSocketAddress;
 import java.util.List;
 
 /** One gnomon process: the shipped parts, wired as the server wires them. It shows the oracle what can be seen. */
-final class Daemon {
+final class SimulatedDaemon {
     private static final int STATUS_SECONDS = 120;
 
     final Oracle oracle;
@@ -31,7 +31,7 @@ final class Daemon {
     private int seconds;
     private boolean hasEnded;
 
-    Daemon(Node node, Memory stored) {
+    SimulatedDaemon(Node node, Memory stored) {
         this.node = node;
         this.stored = stored;
         machine = node.machine;
@@ -51,7 +51,7 @@ final class Daemon {
     }
 
     void reload() {
-        Configuration next = node.configuration();
+        NodeSettings next = node.configuration();
         oracle.configured(next);
         timekeeper.useLeapTable(next.hasLeapFile() ? node.world.leapTable : null);
         timekeeper.reconfigure(next.policy(), machine.localNanos());
@@ -79,7 +79,7 @@ final class Daemon {
         if (isStalled) {
             return;
         }
-        for (Device device : node.devices()) {
+        for (AttachedClock device : node.devices()) {
             device.tick();
         }
         long now = machine.localNanos();
@@ -127,7 +127,7 @@ final class Daemon {
         if (isStalled && packet.mode() != Mode.CLIENT) {
             return;
         }
-        Testimony source = oracle.arriving(datagram, packet);
+        Transcript source = oracle.arriving(datagram, packet);
         InetSocketAddress sender = socketOf(datagram.from());
         if (datagram.toSocket() != SimulatedSources.LISTENER) {
             sources.received(datagram.toSocket(), sender, datagram.bytes());

@@ -8,21 +8,21 @@ import java.util.Locale;
 import java.util.stream.Collectors;
 
 /** What an operator has written for one gnomon. */
-record Configuration(Policy policy, List<SourceSpec> sources, boolean hasLeapFile, boolean steersHost) {
+record NodeSettings(Policy policy, List<SourceSpec> sources, boolean hasLeapFile, boolean steersHost) {
 
-    Configuration with(Policy other) {
-        return new Configuration(other, sources, hasLeapFile, steersHost);
+    NodeSettings with(Policy other) {
+        return new NodeSettings(other, sources, hasLeapFile, steersHost);
     }
 
-    Configuration with(List<SourceSpec> others) {
-        return new Configuration(policy, others, hasLeapFile, steersHost);
+    NodeSettings with(List<SourceSpec> others) {
+        return new NodeSettings(policy, others, hasLeapFile, steersHost);
     }
 
-    Configuration pollingFast(int poll) {
+    NodeSettings pollingFast(int poll) {
         List<SourceSpec> next = sources.stream()
                 .map(source -> withOptions(source, SourceOptions.polling(poll, poll + 1)))
                 .toList();
-        return new Configuration(policy, next, hasLeapFile, steersHost);
+        return new NodeSettings(policy, next, hasLeapFile, steersHost);
     }
 
     static SourceSpec withOptions(SourceSpec source, SourceOptions options) {
@@ -42,7 +42,7 @@ record Configuration(Policy policy, List<SourceSpec> sources, boolean hasLeapFil
         return policy
                 + (hasLeapFile ? ", leap file" : "")
                 + (steersHost ? ", steers the host" : "")
-                + sources.stream().map(Configuration::describe).collect(Collectors.joining());
+                + sources.stream().map(NodeSettings::describe).collect(Collectors.joining());
     }
 
     private static String describe(SourceSpec source) {

@@ -5,11 +5,11 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** A reference clock on a simulated machine. */
-interface Device {
+interface AttachedClock {
 
     /** Most machines have none, because a sample each second makes a history many times dearer. */
-    static List<Device> draw(Node node, Dice dice) {
-        List<Device> devices = new ArrayList<>();
+    static List<AttachedClock> draw(Node node, Dice dice) {
+        List<AttachedClock> devices = new ArrayList<>();
         for (double chance = 0.08; dice.chance(chance) && devices.size() < 3; chance = 0.3) {
             String name = "clock " + (devices.size() + 1);
             devices.add(

@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
  * @param latest what happened last
  * @param digest the same for the same seed and code
  */
-record History(long seed, Draw draw, @Nullable String failure, List<String> latest, Tally tally, long digest) {
+record SeedRun(long seed, Draw draw, @Nullable String failure, List<String> latest, Tally tally, long digest) {
 
     /** @param trace takes a line for everything that happens; null for none */
-    static History run(long seed, Draw draw, @Nullable Consumer<String> trace) {
+    static SeedRun run(long seed, Draw draw, @Nullable Consumer<String> trace) {
         Dice dice = new Dice(new SplittableRandom(seed), draw.boost);
         Span span = draw.isDense() ? Span.dense(dice) : Span.usual(dice);
         World world = new World(TrueTime.draw(dice, span.seconds()), dice.split(), trace);
@@ -32,7 +32,7 @@ record History(long seed, Draw draw, @Nullable String failure, List<String> late
         if (failure != null) {
             world.journal.note("FAILED", failure);
         }
-        return new History(seed, draw, failure, world.journal.latest(), world.tally, world.journal.digest());
+        return new SeedRun(seed, draw, failure, world.journal.latest(), world.tally, world.journal.digest());
     }
 
     boolean isUnsafe() {

@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.function.IntConsumer;
 
 /** Addresses, names, and the routes between machines. */
-final class Network {
+final class Topology {
     private static final int ANSWERS_PER_LOOKUP = 4;
 
     private record Pair(Endpoint from, Endpoint to) {}
@@ -26,7 +26,7 @@ final class Network {
     private final Runnable onChange;
     private final Map<InetAddress, Endpoint> endpoints = new HashMap<>();
     private final Map<String, List<InetAddress>> zones = new HashMap<>();
-    private final Map<Pair, Route> routes = new LinkedHashMap<>();
+    private final Map<Pair, OneWayRoute> routes = new LinkedHashMap<>();
 
     /** How many partitions lie across each direction. */
     private final Map<Pair, Integer> cuts = new HashMap<>();
@@ -34,7 +34,7 @@ final class Network {
     private int resolverOutages;
 
     /** @param onChange runs whenever a name, a route or a partition changes */
-    Network(TrueTime time, Dice dice, Runnable onChange) {
+    Topology(TrueTime time, Dice dice, Runnable onChange) {
         this.onChange = onChange;
         this.time = time;
         this.dice = dice;
@@ -90,8 +90,8 @@ final class Network {
 
     /** Gives both directions this delay, short queues and no loss, in place of what chance would. */
     void wire(Endpoint one, Endpoint other, double distanceSeconds) {
-        routes.put(new Pair(one, other), Route.even(distanceSeconds, dice.split()));
-        routes.put(new Pair(other, one), Route.even(distanceSeconds, dice.split()));
+        routes.put(new Pair(one, other), OneWayRoute.even(distanceSeconds, dice.split()));
+        routes.put(new Pair(other, one), OneWayRoute.even(distanceSeconds, dice.split()));
     }
 
     /** In either direction, but for one packet in twenty. */
@@ -101,8 +101,8 @@ final class Network {
 
     /** How far the difference between the two directions can put a sample off. */
     double asymmetrySeconds(Endpoint one, Endpoint other) {
-        Route out = route(one, other);
-        Route back = route(other, one);
+        OneWayRoute out = route(one, other);
+        OneWayRoute back = route(other, one);
         return Math.max(out.longDelaySeconds() - back.floorSeconds(), back.longDelaySeconds() - out.floorSeconds()) / 2;
     }
 
@@ -118,12 +118,12 @@ final class Network {
         return cuts.getOrDefault(pair, 0) > 0;
     }
 
-    private Route route(Endpoint from, Endpoint to) {
+    private OneWayRoute route(Endpoint from, Endpoint to) {
         return routes.computeIfAbsent(new Pair(from, to), _ -> {
             double distanceSeconds = from instanceof NtpServer server
                     ? server.distanceSeconds()
                     : to instanceof NtpServer server ? server.distanceSeconds() : dice.scale(20e-6, 5e-3);
-            return new Route(distanceSeconds, dice.split());
+            return new OneWayRoute(distanceSeconds, dice.split());
         });
     }
 

@@ -12,7 +12,7 @@ import java.util.function.Predicate;
  * Who votes at one instant, by the claim's definition and the world's account. Where the world cannot be sure, a source
  * counts if that harms the assumptions and does not if it helps them.
  */
-final class Electorate {
+final class Franchise {
     /** An open request and one that was lost leave no doubt that a source answers. */
     private static final int SURELY_ANSWERING = 2;
 
@@ -20,10 +20,10 @@ final class Electorate {
     private static final double WIDEST_DRIFT = 0.2;
 
     /** Those that may vote, and bare pulses. */
-    final List<Testimony> possible = new ArrayList<>();
+    final List<Transcript> possible = new ArrayList<>();
 
     /** Those that surely vote. */
-    final List<Testimony> certain = new ArrayList<>();
+    final List<Transcript> certain = new ArrayList<>();
 
     private final Ledger ledger;
     private final Policy policy;
@@ -32,43 +32,43 @@ final class Electorate {
     /** Near a leap second any source's bound may be a second wider, to cover a smear. */
     private final double leapSeconds;
 
-    Electorate(Ledger ledger, Policy policy, TrueTime time) {
+    Franchise(Ledger ledger, Policy policy, TrueTime time) {
         this.ledger = ledger;
         this.policy = policy;
         this.time = time;
         leapSeconds = time.isNearMidnight() ? 1 : 0;
-        for (Testimony testimony : ledger.testimonies()) {
+        for (Transcript testimony : ledger.testimonies()) {
             if (mayCount(testimony)) {
                 possible.add(testimony);
             }
         }
-        List<Testimony> answering = possible.stream().filter(this::isSurelyFit).toList();
+        List<Transcript> answering = possible.stream().filter(this::isSurelyFit).toList();
         possible.removeIf(testimony -> answering.stream().anyMatch(other -> relays(testimony, other)));
-        for (Testimony testimony : answering) {
+        for (Transcript testimony : answering) {
             if (ledger.testimonies().stream().noneMatch(other -> relays(testimony, other))) {
                 certain.add(testimony);
             }
         }
     }
 
-    private boolean mayCount(Testimony testimony) {
+    private boolean mayCount(Transcript testimony) {
         int orphanStratum = policy.fallback().orphanStratum();
         return ledger.answers(testimony)
                 && (orphanStratum == 0 || testimony.stratum < orphanStratum)
-                && (testimony.clock instanceof Device
-                        || !testimony.entries.stream().allMatch(Electorate::isWatched))
+                && (testimony.clock instanceof AttachedClock
+                        || !testimony.entries.stream().allMatch(Franchise::isWatched))
                 && testimony.statements.stream()
                         .anyMatch(statement -> statement.statedSeconds() <= policy.maxDistanceSeconds());
     }
 
-    private boolean isSurelyFit(Testimony testimony) {
+    private boolean isSurelyFit(Transcript testimony) {
         double agedSeconds =
                 policy.stability() * (time.seconds() - testimony.latest().seconds());
         return !isPulse(testimony)
-                && testimony.samplesInARow >= (testimony.clock instanceof Device ? Testimony.EIGHT : 1)
+                && testimony.samplesInARow >= (testimony.clock instanceof AttachedClock ? Transcript.EIGHT : 1)
                 && testimony.unanswered <= SURELY_ANSWERING
                 && testimony.stratum + 1 < Header.UNSYNCHRONISED_STRATUM
-                && testimony.entries.stream().noneMatch(Electorate::isWatched)
+                && testimony.entries.stream().noneMatch(Franchise::isWatched)
                 && testimony.statements.stream()
                         .allMatch(statement -> statement.boundSeconds() * (1 + WIDEST_DRIFT) + agedSeconds + leapSeconds
                                 < policy.maxDistanceSeconds());
@@ -78,18 +78,18 @@ final class Electorate {
         return entry.options().noSelect();
     }
 
-    static boolean isPulse(Testimony testimony) {
-        return testimony.clock instanceof Device device && !device.votes();
+    static boolean isPulse(Transcript testimony) {
+        return testimony.clock instanceof AttachedClock device && !device.votes();
     }
 
-    static boolean relays(Testimony testimony, Testimony upstream) {
+    static boolean relays(Transcript testimony, Transcript upstream) {
         return testimony.stratum > 1
                 && upstream.clock instanceof Endpoint endpoint
                 && testimony.referenceId == ReferenceId.ofAddress(endpoint.address());
     }
 
     /** The most votes that sources of this kind can have. One clock has one vote, however often it is listed. */
-    int most(Predicate<Testimony> kind) {
+    int most(Predicate<Transcript> kind) {
         return (int) possible.stream()
                 .filter(testimony -> !isPulse(testimony) && kind.test(testimony))
                 .map(testimony -> testimony.clock)
@@ -98,7 +98,7 @@ final class Electorate {
     }
 
     /** The fewest votes that sources of this kind can have. */
-    int fewest(Predicate<Testimony> kind) {
+    int fewest(Predicate<Transcript> kind) {
         return (int) certain.stream()
                 .map(testimony -> testimony.clock)
                 .distinct()
@@ -110,12 +110,12 @@ final class Electorate {
      * Whether an honest majority surely contradicts each wrong sample of this source. Every point of the majority lies in
      * some honest interval, so it does if the sample misses them all, however wide age has made it and them.
      */
-    boolean contradicts(Testimony liar) {
+    boolean contradicts(Transcript liar) {
         double now = time.seconds();
         double farSeconds = 0;
         double oldestSeconds = now;
         double spanSeconds = Double.POSITIVE_INFINITY;
-        for (Testimony other : possible) {
+        for (Transcript other : possible) {
             if (other.isHonest()) {
                 farSeconds = Math.max(farSeconds, other.latest().farSeconds());
                 oldestSeconds = Math.min(oldestSeconds, other.latest().seconds());
@@ -132,6 +132,6 @@ final class Electorate {
                 return false;
             }
         }
-        return fewest(Testimony::isHonest) > 0;
+        return fewest(Transcript::isHonest) > 0;
     }
 }

@@ -7,13 +7,13 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** That the simulator itself works. CI runs many more seeds with bench/histories, and bench/mutants tests the oracle. */
-class HistoryTest {
+class SeedRunTest {
 
     @Test
     void historiesPassAndComeUnderTheChecks() {
         Tally tally = new Tally();
         for (long seed = 1; seed <= 40; seed++) {
-            History history = History.run(seed, Draw.USUAL, null);
+            SeedRun history = SeedRun.run(seed, Draw.USUAL, null);
             assertThat(history.failure()).as(history::report).isNull();
             tally.add(history.tally());
         }
@@ -24,11 +24,11 @@ class HistoryTest {
     @Test
     void aSeedReplaysExactlyWithOrWithoutATrace() {
         List<String> trace = new ArrayList<>();
-        History traced = History.run(4, Draw.USUAL, trace::add);
-        History plain = History.run(4, Draw.USUAL, null);
+        SeedRun traced = SeedRun.run(4, Draw.USUAL, trace::add);
+        SeedRun plain = SeedRun.run(4, Draw.USUAL, null);
         assertThat(plain.digest())
                 .isEqualTo(traced.digest())
-                .isNotEqualTo(History.run(3, Draw.USUAL, null).digest());
+                .isNotEqualTo(SeedRun.run(3, Draw.USUAL, null).digest());
         assertThat(plain.latest()).isEqualTo(traced.latest()).isSubsetOf(trace);
     }
 }
