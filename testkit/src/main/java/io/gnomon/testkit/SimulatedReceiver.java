@@ -59,7 +59,6 @@ public final class SimulatedReceiver implements AutoCloseable {
     private @Nullable Pty pty;
     private int sequence;
     private boolean hasReportedAlarm;
-    
 
     /**
      * @param ahead of the host's clock
@@ -91,8 +90,6 @@ public final class SimulatedReceiver implements AutoCloseable {
     public void end(Fault fault) {
         faults.remove(fault);
     }
-
-    
 
     public synchronized void plugIn() throws IOException {
         pty = new Pty();

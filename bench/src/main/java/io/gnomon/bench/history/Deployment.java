@@ -49,8 +49,8 @@ final class Deployment {
         }
         sharedUpstreams = count > 1 && dice.chance(0.5) ? upstreams(false) : List.of();
         for (Node node : world.nodes()) {
-            NodeSettings configuration = new NodeSettings(
-                    policy(node), sources(node), dice.chance(0.5), isUsual(node) && dice.chance(0.08));
+            NodeSettings configuration =
+                    new NodeSettings(policy(node), sources(node), dice.chance(0.5), isUsual(node) && dice.chance(0.08));
             if (dice.chance(0.15)) {
                 node.copyStateFolder(dice.signedScale(10e-6, 400e-6));
             }

@@ -10,7 +10,7 @@ final class Transcript {
     /** The manual's figure, both for the samples that must be honest and for the polls that a source may miss. */
     static final int EIGHT = 8;
 
-    /** An {@link Endpoint} or a {@link AttachedClock}. One that is asked as a server and as a peer gives two testimonies. */
+    /** An {@link Endpoint} or an {@link AttachedClock}. One that is asked as a server and as a peer has two. */
     final Object clock;
 
     final boolean isPeer;

@@ -47,7 +47,8 @@ class StartTest {
     @ValueSource(doubles = {-490e-6, 490e-6})
     void theBoundHoldsFromTheFirstSecondOnTheWorstOscillator(double frequency) {
         for (DisciplineKind kind : DisciplineKind.values()) {
-            Simulation simulation = new Simulation(Reality.of(_ -> frequency, 0), Policy.DEFAULT.with(kind), Memory.NONE);
+            Simulation simulation =
+                    new Simulation(Reality.of(_ -> frequency, 0), Policy.DEFAULT.with(kind), Memory.NONE);
             add(simulation, 6, scenes.wan(), scenes.wan(), scenes.wan());
             runHonestly(simulation, 2 * HOUR);
             assertThat(status(simulation).frequency()).isCloseTo(frequency, within(15e-6));

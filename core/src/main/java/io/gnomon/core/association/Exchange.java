@@ -56,8 +56,8 @@ public record Exchange(long sentLocalNanos, long remoteReceiveTime, long remoteT
         boolean isChecked = clock.state().isChecked();
         double frequencyTolerance =
                 isChecked ? clock.lineage().dispersionRate() : MAX_FREQUENCY + Math.abs(frequencyCorrection);
-        double driftSeconds = (TOLERANCE + Math.max(0, frequencyTolerance - TOLERANCE) / 2)
-                * Math.abs(roundTripSeconds());
+        double driftSeconds =
+                (TOLERANCE + Math.max(0, frequencyTolerance - TOLERANCE) / 2) * Math.abs(roundTripSeconds());
         if (!isChecked) {
             // An unchecked counter may be 11% off. That is allowed for over the delay alone: over the minute for which
             // a peer holds a packet, it would add seconds, and no sample would be of use.

@@ -21,7 +21,7 @@ public record Measurement(
 
     /**
      * Whether two samples of a reference clock were taken in the same way, which is so if their bounds are within a
-     * factor of ten. A receiver that loses its pulse and falls back on its sentences goes from microseconds to a second.
+     * factor of ten. A receiver that loses its pulse and falls back on sentences goes from microseconds to a second.
      */
     @Internal
     public boolean isSameMethod(Measurement other) {

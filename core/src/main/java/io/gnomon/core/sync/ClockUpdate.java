@@ -147,7 +147,8 @@ final class ClockUpdate {
 
     /** The estimate of the source with the narrowest interval, as far as the majority allows it. */
     private static long estimateOf(Truechimers majority) {
-        return majority.likely().clamp(SourceState.narrowest(majority.believed()).offsetNanos());
+        return majority.likely()
+                .clamp(SourceState.narrowest(majority.believed()).offsetNanos());
     }
 
     private boolean mayStep(

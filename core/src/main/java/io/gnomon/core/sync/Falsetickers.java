@@ -74,7 +74,9 @@ final class Falsetickers {
         }
         Interval certain = vote == null
                 ? proved
-                : proved != null && proved.overlaps(vote.certain()) ? proved.intersection(vote.certain()) : vote.certain();
+                : proved != null && proved.overlaps(vote.certain())
+                        ? proved.intersection(vote.certain())
+                        : vote.certain();
         all.forEach(source -> review(source, certain, vote == null, now));
     }
 

@@ -25,7 +25,8 @@ final class SampleIntake {
 
     /** Null if it cannot be told which second the sample belongs to. The proved interval is as of the sample. */
     @Nullable
-    BoundedSample convert(SourceState source, Sample sample, @Nullable Interval proved, double frequency, Policy policy) {
+    BoundedSample convert(
+            SourceState source, Sample sample, @Nullable Interval proved, double frequency, Policy policy) {
         long localNanos = sample.localNanos();
         long utcNanos = sample.timeNanos() + source.options().offsetNanos();
         if (source.role() == SourceRole.PULSE) {

@@ -252,7 +252,8 @@ public final class Timekeeper implements SourceRegistry {
             long servedNanos = clock.offsetNanos(now);
             long offsetNanos = servedNanos + hostNanos - snapshot.timeNanos(now);
             // The served time can lie beyond the proved interval, so the pause is measured from whichever is earlier.
-            Interval proved = Objects.requireNonNullElse(prover.proof().at(now), new Interval(servedNanos, servedNanos));
+            Interval proved =
+                    Objects.requireNonNullElse(prover.proof().at(now), new Interval(servedNanos, servedNanos));
             if (offsetNanos - Math.min(servedNanos, proved.highNanos()) > HostOffset.LEAST_JUMP_NANOS) {
                 process.suspectJump(
                         new Interval(0, offsetNanos + slewNanos - Math.min(servedNanos, proved.lowNanos())), now);

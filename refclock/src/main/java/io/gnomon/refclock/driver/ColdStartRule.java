@@ -43,7 +43,6 @@ public final class ColdStartRule {
     /** GPS time minus UTC. An old firmware's count is lower, which puts its receiver up to this far ahead. */
     private static final long LEAP_COUNT = 18;
 
-
     /** How far the rule applies to a clock. */
     public enum Scope {
         /** The clock is no receiver, or has {@code trust-leap-count}. */

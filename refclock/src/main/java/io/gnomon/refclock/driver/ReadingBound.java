@@ -20,7 +20,6 @@ public final class ReadingBound {
     /** Where nothing is known of their delay, sentences are taken to come this soon, since most do. */
     private static final double USUAL_SENTENCE_DELAY_SECONDS = 0.1;
 
-
     private static final double OUTLIER_DEVIATIONS = 8;
     private static final double LEAST_OUTLIER_SECONDS = 100e-6;
     private static final double FREQUENCY_WANDER = 1e-6;

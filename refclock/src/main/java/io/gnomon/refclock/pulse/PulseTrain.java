@@ -22,7 +22,6 @@ public final class PulseTrain {
 
     private static final double GATE_JITTERS = 8;
 
-
     private static final int MEMORY = 16;
     private static final int MOST_EDGES = 64;
 
@@ -172,7 +171,9 @@ public final class PulseTrain {
         double spanNanos = (edge.localNanos() - first.localNanos()) / 2.0;
         double errorNanos = edge.localNanos() - second.localNanos() - spanNanos;
         periodNanos = Math.clamp(
-                spanNanos, SECOND_NANOS * (1 - Scatter.FREQUENCY_TOLERANCE), SECOND_NANOS * (1 + Scatter.FREQUENCY_TOLERANCE));
+                spanNanos,
+                SECOND_NANOS * (1 - Scatter.FREQUENCY_TOLERANCE),
+                SECOND_NANOS * (1 + Scatter.FREQUENCY_TOLERANCE));
         scatter.clear();
         firstJitterNanos = 2 * Math.abs(errorNanos) + Math.abs(spanNanos - periodNanos);
         if (last != null && edge.localNanos() - last.localNanos() < MOVED_NANOS) {
@@ -186,8 +187,8 @@ public final class PulseTrain {
     }
 
     private Pulse accept(Edge edge, double errorNanos, long number) {
-        double boundSeconds =
-                edge.boundSeconds() + nanosToSeconds(Math.max(Math.abs(errorNanos), Scatter.BOUND_DEVIATIONS * jitterNanos()));
+        double boundSeconds = edge.boundSeconds()
+                + nanosToSeconds(Math.max(Math.abs(errorNanos), Scatter.BOUND_DEVIATIONS * jitterNanos()));
         Pulse pulse = new Pulse(edge.localNanos(), boundSeconds, number, run, edge.stamping());
         restart();
         last = pulse;

@@ -58,8 +58,6 @@ final class Pairing {
     private int secondsWithoutPulse;
     private long rolloverSeconds;
 
-    
-
     /**
      * @param expectsPulse if not, one is expected from the first edge on
      * @param serialDelay as the operator states it

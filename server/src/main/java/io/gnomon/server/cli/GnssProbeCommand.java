@@ -110,7 +110,8 @@ final class GnssProbeCommand implements Callable<Integer> {
                     + (pulse.pin().isPresent() ? ", pin = " + pulse.pin().getAsInt() : "")
                     + (pulse.isClearEdge() ? ", edge = clear" : "");
         }
-        StandardStreams.out().println("\nsources = [{ " + setting + (foundBaud > 0 ? ", baud = " + foundBaud : "") + " }]");
+        StandardStreams.out()
+                .println("\nsources = [{ " + setting + (foundBaud > 0 ? ", baud = " + foundBaud : "") + " }]");
         if (pulse == null) {
             StandardStreams.out()
                     .println(

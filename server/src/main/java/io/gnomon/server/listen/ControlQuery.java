@@ -1,7 +1,6 @@
 package io.gnomon.server.listen;
 
 import io.gnomon.core.Internal;
-
 import java.util.function.Consumer;
 
 /**
@@ -11,4 +10,4 @@ import java.util.function.Consumer;
  */
 @Internal
 @SuppressWarnings("ArrayRecordComponent") // A message on its way, which nobody compares.
-public record ControlQuery(byte[] request,  Consumer<byte[]> reply) {}
+public record ControlQuery(byte[] request, Consumer<byte[]> reply) {}

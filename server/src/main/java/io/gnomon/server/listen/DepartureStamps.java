@@ -34,8 +34,6 @@ final class DepartureStamps {
     private final int port;
     private final @Nullable HardwareStamps hardware;
 
-    
-
     DepartureStamps(
             UdpSocket socket, int port, HostClocks clocks, Receiver receiver, @Nullable HardwareStamps hardware) {
         this.hardware = hardware;
