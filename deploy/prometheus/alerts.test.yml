@@ -98,6 +98,23 @@ tests:
               summary: a is coasting without a source
               description: Its error bound is growing. gnomon sources says what is wrong with each source.
 
+  - name: GnomonHoldoverEnding
+    interval: 1m
+    input_series:
+      - {series: 'gnomon_clock_state{instance="a",state="holdover"}', values: 1x15}
+      - {series: 'gnomon_holdover_remaining_seconds{instance="a"}', values: 2070-60x15}
+      - {series: 'gnomon_clock_state{instance="b",state="holdover"}', values: 0x15}
+      - {series: 'gnomon_holdover_remaining_seconds{instance="b"}', values: 600x15}
+    alert_rule_test:
+      - {eval_time: 6m, alertname: GnomonHoldoverEnding, exp_alerts: []}
+      - eval_time: 7m
+        alertname: GnomonHoldoverEnding
+        exp_alerts:
+          - exp_labels: {instance: a, severity: critical}
+            exp_annotations:
+              summary: a has under half an hour of holdover left
+              description: Then it is unready. Give it a source, or move its clients.
+
   - name: GnomonLocalTime
     interval: 1m
     input_series:

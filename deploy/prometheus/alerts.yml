@@ -42,6 +42,14 @@ groups:
           summary: "{{ $labels.instance }} is coasting without a source"
           description: Its error bound is growing. gnomon sources says what is wrong with each source.
 
+      - alert: GnomonHoldoverEnding
+        expr: gnomon_holdover_remaining_seconds < 1800 and ignoring (state) gnomon_clock_state{state="holdover"} == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has under half an hour of holdover left"
+          description: Then it is unready. Give it a source, or move its clients.
+
       # Silence it for a network that is meant to run on local-stratum or on orphans.
       - alert: GnomonLocalTime
         expr: gnomon_clock_state{state="local"} == 1

@@ -78,7 +78,7 @@ final class SourceMetrics {
                         source -> source.estimate().asymmetrySeconds()),
                 perSource(
                         "gnomon_source_distance_seconds",
-                        "How far the truth can be from the source's time.",
+                        "How far true time can be from the source's time.",
                         source -> source.estimate().distanceSeconds()),
                 perSource(
                         "gnomon_source_sample_age_seconds",

@@ -1,11 +1,12 @@
 package io.gnomon.server.audit;
 
+import java.util.Objects;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.Verdict;
 import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.core.status.SourceStatus;
 import io.gnomon.metrics.report.Json;
-import io.gnomon.server.Version;
+
 import io.gnomon.server.audit.FactRow.Kind;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -17,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes a run's rows of facts, for those that are new. */
 final class FactRecorder {
+    private static final String PROGRAM = "gnomon " + Objects.requireNonNullElse(FactRecorder.class.getPackage().getImplementationVersion(), "unpackaged");
+
     private final Map<Key, String> stated = new HashMap<>();
     private @Nullable LocalDate day;
     private String host = "";
@@ -32,7 +35,7 @@ final class FactRecorder {
             stated.clear();
         }
         List<FactRow> rows = new ArrayList<>();
-        state(rows, now, new Key(Kind.HOST, ""), "gnomon " + Version.current());
+        state(rows, now, new Key(Kind.HOST, ""), PROGRAM);
         // A host that boots in 1970 would put its changes before all that went earlier.
         if (now.state() != ClockState.STARTING) {
             settings.inForce().forEach((name, value) -> state(rows, now, new Key(Kind.SETTING, name), value));
