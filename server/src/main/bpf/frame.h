@@ -126,20 +126,20 @@ static __always_inline bool read_request(struct request *request, void *end, str
   } while (0)
 
 // Addresses the frame to its sender, through the neighbour that delivered it and with the VLAN tag that it has.
-static __always_inline void turn_round(const struct request *request) {
+static __always_inline void turn_round(const struct request *request, u8 traffic_class) {
   u16 *ethernet = (u16 *)request->ethernet;
 #pragma clang loop unroll(full)
   for (int half = 0; half < ETH_ALEN / 2; half++) SWAP(ethernet[half], ethernet[half + ETH_ALEN / 2]);
   if (request->is_ipv6) {
     struct ipv6hdr *ip = request->ip;
-    *(u32 *)ip = bpf_htonl(6 << 28);  // No traffic class and no flow label.
+    *(u32 *)ip = bpf_htonl(6 << 28 | traffic_class << 20);  // No flow label.
     ip->hop_limit = HOP_LIMIT;
     u64 *addresses = (u64 *)&ip->saddr;
     SWAP(addresses[0], addresses[2]);
     SWAP(addresses[1], addresses[3]);
   } else {
     struct iphdr *ip = request->ip;
-    ip->tos = 0;
+    ip->tos = traffic_class;
     ip->id = 0;
     ip->frag_off = bpf_htons(DONT_FRAGMENT);
     ip->ttl = HOP_LIMIT;

@@ -105,6 +105,7 @@ struct listener {
   u64 denial_code;         // 0 for silence.
   u64 network_cost_ticks;  // 0 for no limit.
   u64 network_burst;
+  u64 traffic_class;  // The DSCP, above the two bits of ECN.
 };
 
 // The access lists and the exemptions give each network these bits.

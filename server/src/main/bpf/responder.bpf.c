@@ -111,7 +111,7 @@ static __always_inline enum xdp_action answer(struct request *request, void *end
     make_kiss(reply, RATE);
     if (reply->poll < rules->least_poll) reply->poll = rules->least_poll;
   }
-  turn_round(request);
+  turn_round(request, rules->traffic_class);
   count(own, request, outcome);
   return XDP_TX;
 }

@@ -53,6 +53,8 @@ class HeadersIT {
             UdpSocket.SK_MEMINFO_DROPS SK_MEMINFO_DROPS
             UdpSocket.GROUP_REQUEST_LENGTH sizeof(struct group_req)
             UnixDatagramSocket.ADDRESS_BYTES sizeof(struct sockaddr_un)
+            SharedMemory.STATUS_LENGTH sizeof(struct shmid_ds)
+            SharedMemory.MODE offsetof(struct shmid_ds, shm_perm.mode)
             Timex.BYTES sizeof(struct timex)
             Timex.FREQUENCY offsetof(struct timex, freq)
             Timex.MAX_ERROR offsetof(struct timex, maxerror)

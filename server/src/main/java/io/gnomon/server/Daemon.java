@@ -290,7 +290,7 @@ public final class Daemon implements AutoCloseable {
         listeners.reconfigure(settings.listen());
         if (listeners.needsRestart(settings.listen()) || !Objects.equals(settings.stateDir(), initial.stateDir())) {
             LOG.warn(
-                    "A change of workers, transport, receive-buffer, gather or state-dir takes a restart, or serve --take-over");
+                    "A change of workers, transport, receive-buffer, gather, dscp or state-dir takes a restart, or serve --take-over");
         }
         this.settings = settings;
         LogFormat.setLevel(settings.logLevel());

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 @Internal
 public final class XdpRules {
     public static final int DESTINATION_BYTES = 32;
-    public static final int LISTENER_BYTES = 72;
+    public static final int LISTENER_BYTES = 80;
     public static final int IPV4_NETWORK_BYTES = 8;
     public static final int IPV6_NETWORK_BYTES = 20;
     public static final int STANDING_BYTES = 4;
@@ -37,10 +37,11 @@ public final class XdpRules {
 
     /** The map {@code listeners}. Those that require authentication are left to the workers. */
     public static Map<ByteBuffer, ByteBuffer> listeners(
-            Map<Destination, ListenerRules> listeners, ClientPolicy policy) {
+            Map<Destination, ListenerRules> listeners, ClientPolicy policy, int dscp) {
         return listeners.entrySet().stream()
                 .filter(entry -> !entry.getValue().requiresAuthentication())
-                .collect(Collectors.toMap(entry -> key(entry.getKey()), entry -> value(entry.getValue(), policy)));
+                .collect(
+                        Collectors.toMap(entry -> key(entry.getKey()), entry -> value(entry.getValue(), policy, dscp)));
     }
 
     /**
@@ -70,7 +71,7 @@ public final class XdpRules {
                 .flip();
     }
 
-    private static ByteBuffer value(ListenerRules rules, ClientPolicy policy) {
+    private static ByteBuffer value(ListenerRules rules, ClientPolicy policy, int dscp) {
         RateLimit limit = policy.rateLimit();
         TokenBuckets.Rate network = limit.network();
         return nativeBuffer(LISTENER_BYTES)
@@ -83,6 +84,7 @@ public final class XdpRules {
                 .putLong(Integer.toUnsignedLong(policy.access().kissCode()))
                 .putLong(network == null ? 0 : RateLimitTable.costTicks(network.intervalNanos()))
                 .putLong(network == null ? 0 : network.burst())
+                .putLong((long) dscp << 2)
                 .flip();
     }
 

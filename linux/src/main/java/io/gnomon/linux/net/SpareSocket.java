@@ -20,17 +20,24 @@ import org.jspecify.annotations.Nullable;
 public final class SpareSocket implements Closeable {
     private final InetSocketAddress listener;
     private final String device;
+    private final int dscp;
     private @Nullable UdpSocket socket;
 
     /** @param device the interface that the listener keeps to, or empty */
     public SpareSocket(InetSocketAddress listener, String device) {
+        this(listener, device, 0);
+    }
+
+    /** @param dscp what the listener marks its replies with */
+    public SpareSocket(InetSocketAddress listener, String device, int dscp) {
         this.listener = listener;
+        this.dscp = dscp;
         this.device = device;
     }
 
     /** One for the same listener, for another thread. */
     public SpareSocket another() {
-        return new SpareSocket(listener, device);
+        return new SpareSocket(listener, device, dscp);
     }
 
     InetAddress source() {
@@ -50,6 +57,7 @@ public final class SpareSocket implements Closeable {
             UdpSocket fresh = UdpSocket.open(unused);
             socket = fresh;
             fresh.reusePort();
+            fresh.mark(dscp);
             if (!device.isEmpty()) {
                 fresh.bindToDevice(device);
             }

@@ -30,6 +30,7 @@ public final class UdpSocket implements Closeable {
     private static final int SO_RCVBUFFORCE = 33;
     private static final int SO_MEMINFO = 55;
     private static final int SK_MEMINFO_DROPS = 8;
+    private static final int IP_TOS = 1;
     private static final int IP_MTU_DISCOVER = 10;
     private static final int IP_PMTUDISC_PROBE = 3;
     private static final int IP_FREEBIND = 15;
@@ -41,6 +42,7 @@ public final class UdpSocket implements Closeable {
     private static final int IPV6_MULTICAST_HOPS = 18;
     private static final int IPV6_V6ONLY = 26;
     private static final int IPV6_RECVPKTINFO = 49;
+    private static final int IPV6_TCLASS = 67;
     private static final int MCAST_JOIN_GROUP = 42;
     private static final int MCAST_LEAVE_GROUP = 45;
     private static final int SOF_TIMESTAMPING_RX_HARDWARE = 1 << 2;
@@ -149,6 +151,15 @@ public final class UdpSocket implements Closeable {
             errno.check(
                     SocketCalls.setsockopt(errno, fd(), SOL_SOCKET, SO_BINDTODEVICE, arena.allocateFrom(name)),
                     "bind to interface " + name);
+        }
+    }
+
+    /** Marks what it sends with a Differentiated Services code point (RFC 2474). 0, the default, costs no call. */
+    @Internal
+    public void mark(int dscp) throws SystemCallException {
+        if (dscp != 0) {
+            // The two bits below it are ECN's.
+            set(isIpv6 ? SOL_IPV6 : SOL_IP, isIpv6 ? IPV6_TCLASS : IP_TOS, dscp << 2);
         }
     }
 

@@ -20,6 +20,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import java.util.OptionalDouble;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** Reads ntpd's shared memory segment, as gpsd and linuxptp write it. */
@@ -49,6 +50,7 @@ public final class ShmDriver implements Driver {
     private static final int HOST_NANOS = 56;
 
     private final int unit;
+    private final OptionalInt permissions;
     private final HostClocks clocks;
     private final GpsdFallback fallback;
     private final Relay relay;
@@ -65,7 +67,14 @@ public final class ShmDriver implements Driver {
 
     @Internal
     public ShmDriver(int unit, Calibration calibration, HostClocks clocks) {
+        this(unit, OptionalInt.empty(), calibration, clocks);
+    }
+
+    /** @param permissions the mode to give the segment, for a writer that is neither root nor this user */
+    @Internal
+    public ShmDriver(int unit, OptionalInt permissions, Calibration calibration, HostClocks clocks) {
         this.unit = unit;
+        this.permissions = permissions;
         this.clocks = clocks;
         fallback = GpsdFallback.forUnit(unit, clocks);
         relay = new Relay(
@@ -87,6 +96,8 @@ public final class ShmDriver implements Driver {
         try {
             if (memory == null) {
                 memory = SharedMemory.attach(FIRST_KEY + unit, SEGMENT_BYTES);
+                // A segment that the writer made first is the writer's, which can then use it anyway.
+                permissions.ifPresent(memory::permit);
                 fault = null;
                 isDenied = false;
                 fallback.close();

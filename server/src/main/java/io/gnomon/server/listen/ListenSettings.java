@@ -21,7 +21,8 @@ public record ListenSettings(
         boolean forcesPortable,
         int receiveBufferBytes,
         boolean gathers,
-        List<String> xdpInterfaces) {
+        List<String> xdpInterfaces,
+        int dscp) {
     static final int MAX_ENDPOINTS = 32;
     static final int MAX_WORKERS = 256;
 
@@ -40,6 +41,16 @@ public record ListenSettings(
     public ListenSettings(
             List<Endpoint> endpoints, int workers, boolean forcesPortable, int receiveBufferBytes, boolean gathers) {
         this(endpoints, workers, forcesPortable, receiveBufferBytes, gathers, List.of());
+    }
+
+    public ListenSettings(
+            List<Endpoint> endpoints,
+            int workers,
+            boolean forcesPortable,
+            int receiveBufferBytes,
+            boolean gathers,
+            List<String> xdpInterfaces) {
+        this(endpoints, workers, forcesPortable, receiveBufferBytes, gathers, xdpInterfaces, 0);
     }
 
     /**
@@ -122,7 +133,8 @@ public record ListenSettings(
                 root.get("transport").oneOf("auto", "nio").equals("nio"),
                 root.get("receive-buffer").bytes(4 << 10, 256 << 20),
                 root.get("gather").bool(),
-                root.get("xdp").list(name -> name.parsed(ListenSettings::checkInterfaceName)));
+                root.get("xdp").list(name -> name.parsed(ListenSettings::checkInterfaceName)),
+                root.get("dscp").integer(0, 63));
     }
 
     private static Endpoint endpoint(Value entry) {

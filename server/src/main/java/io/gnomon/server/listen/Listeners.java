@@ -52,7 +52,7 @@ public final class Listeners implements AutoCloseable {
         this.clock = clock;
         forwarder = new Forwarder(control.loop());
         hardware = new HardwareTimestamps(transport);
-        xdp = new XdpService(control, service, clock);
+        xdp = new XdpService(control, service, clock, settings.dscp());
         endpoints = settings.endpoints();
         xdpInterfaces = settings.xdpInterfaces();
     }
@@ -119,7 +119,14 @@ public final class Listeners implements AutoCloseable {
         return changed.workers() != settings.workers()
                 || changed.forcesPortable() != settings.forcesPortable()
                 || changed.receiveBufferBytes() != settings.receiveBufferBytes()
+                || changed.dscp() != settings.dscp()
                 || changed.gathers() != settings.gathers();
+    }
+
+    /** What every NTP packet that leaves is marked with. */
+    @Internal
+    public int dscp() {
+        return settings.dscp();
     }
 
     /** As configured, even before they are bound. */

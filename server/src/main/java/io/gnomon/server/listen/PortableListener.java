@@ -44,13 +44,15 @@ final class PortableListener extends SimpleChannelInboundHandler<DatagramPacket>
                 address.getAddress() instanceof Inet6Address ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET);
     }
 
-    static PortableListener bind(InetSocketAddress address, int receiveBufferBytes, Worker worker, Responder responder)
+    static PortableListener bind(
+            InetSocketAddress address, int receiveBufferBytes, int dscp, Worker worker, Responder responder)
             throws IOException {
         PortableListener listener = new PortableListener(address, worker, responder);
         check(new Bootstrap()
                 .group((IoEventLoop) worker.loop)
                 .channelFactory((ChannelFactory<NioDatagramChannel>) () -> listener.channel)
                 .option(ChannelOption.SO_RCVBUF, receiveBufferBytes)
+                .option(ChannelOption.IP_TOS, dscp << 2)
                 .option(ChannelOption.ALLOCATOR, UnpooledByteBufAllocator.DEFAULT)
                 .option(ChannelOption.RECVBUF_ALLOCATOR, new FixedRecvByteBufAllocator(Header.MAX_DATAGRAM_LENGTH + 1))
                 .handler(listener)

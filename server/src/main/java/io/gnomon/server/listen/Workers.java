@@ -36,6 +36,7 @@ final class Workers {
 
     private final List<Worker> all = new ArrayList<>();
     private final int receiveBufferBytes;
+    private final int dscp;
     private final Transport transport;
     private final Service service;
     private final HardwareTimestamps hardware;
@@ -53,6 +54,7 @@ final class Workers {
         this.service = service;
         this.hardware = hardware;
         receiveBufferBytes = settings.receiveBufferBytes();
+        dscp = settings.dscp();
         int queueCapacity = isTuned() && settings.gathers() ? queueCapacity() : 0;
         for (int index = 0; index < (isTuned() ? settings.workers() : 1); index++) {
             Supplier<RequestAuthenticator> own = authenticators.get();
@@ -81,7 +83,7 @@ final class Workers {
             }
             Worker worker = all.getFirst();
             return List.of(PortableListener.bind(
-                    address, receiveBufferBytes, worker, service.newResponder(rules, worker.counters)));
+                    address, receiveBufferBytes, dscp, worker, service.newResponder(rules, worker.counters)));
         }
         List<Listener> listeners = new ArrayList<>();
         try {
@@ -92,7 +94,7 @@ final class Workers {
                         .submit(() -> new TunedListener(
                                 address,
                                 socket,
-                                new SpareSocket(address, device),
+                                new SpareSocket(address, device, dscp),
                                 worker,
                                 responder,
                                 hardware.newConverter()))
@@ -152,6 +154,7 @@ final class Workers {
         UdpSocket socket = UdpSocket.open(address.getAddress());
         try {
             socket.reusePort();
+            socket.mark(dscp);
             socket.receiveBuffer(receiveBufferBytes);
             if (!address.getAddress().isAnyLocalAddress()) {
                 socket.allowAbsentAddress();

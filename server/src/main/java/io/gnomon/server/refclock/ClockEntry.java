@@ -60,7 +60,8 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
                 }
                 yield new Device.Pulse(pulse(value), calibration);
             }
-            case "shm" -> new Device.Shm(entry.target().integer(0, LAST_SHM_UNIT), calibration);
+            case "shm" ->
+                new Device.Shm(entry.target().integer(0, LAST_SHM_UNIT), ShmPermissions.read(value), calibration);
             case "sock" -> new Device.Sock(socketPath(entry.target()), calibration);
             default -> new Device.Phc(entry.target().path(), timescale(value), calibration);
         };
@@ -86,7 +87,7 @@ record ClockEntry(String kind, Device device, ReferenceClockFeed.Settings source
                 List.of("pps", "edge", "pin", "baud", "serial-delay", TRUST_LEAP_COUNT, ON_ALARM, HOLDOVER_PPM);
             case "gpsd" -> List.of("device", "serial-delay", TRUST_LEAP_COUNT, ON_ALARM, HOLDOVER_PPM);
             case "pps" -> List.of("edge", "pin", "lock", HOLDOVER_PPM);
-            case "shm" -> List.of(TRUST_LEAP_COUNT, "ptp4l");
+            case "shm" -> List.of(TRUST_LEAP_COUNT, "ptp4l", ShmPermissions.KEY);
             case "sock" -> List.of(TRUST_LEAP_COUNT);
             default -> List.of("timescale", "ptp4l");
         };

@@ -18,6 +18,7 @@ import io.gnomon.refclock.relay.SockDriver;
 import io.gnomon.server.settings.HostPort;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.function.IntSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -88,7 +89,11 @@ sealed interface Device {
         }
     }
 
-    record Shm(int unit, Calibration calibration) implements Device {
+    record Shm(int unit, OptionalInt permissions, Calibration calibration) implements Device {
+        Shm(int unit, Calibration calibration) {
+            this(unit, OptionalInt.empty(), calibration);
+        }
+
         @Override
         public String address() {
             return "SHM" + unit;
@@ -96,7 +101,7 @@ sealed interface Device {
 
         @Override
         public Driver driver(Host host) {
-            return new ShmDriver(unit, calibration, HostClocks.open());
+            return new ShmDriver(unit, permissions, calibration, HostClocks.open());
         }
     }
 

@@ -5,6 +5,9 @@ import io.gnomon.linux.SystemCallException;
 import io.gnomon.linux.device.NetworkCard;
 import io.gnomon.linux.device.NetworkCard.Abilities;
 import io.gnomon.linux.device.NetworkCard.Configuration;
+import io.gnomon.linux.net.Link;
+import java.io.IOException;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +26,23 @@ record CardSetup(
 
     static CardSetup impossible(String problem) {
         return new CardSetup(-1, problem, problem);
+    }
+
+    /** The names of the cards that have a clock. A VLAN or a bond, which shows the clock of a card below it, is none. */
+    static List<String> withClocks() throws IOException {
+        return Link.list(Link.OWN_NAMESPACE).stream()
+                .filter(link -> link.kind().isEmpty() || link.kind().equals("dsa"))
+                .map(Link::name)
+                .filter(CardSetup::hasClock)
+                .toList();
+    }
+
+    private static boolean hasClock(String name) {
+        try (NetworkCard card = NetworkCard.named(name)) {
+            return card.abilities().clockIndex() >= 0;
+        } catch (SystemCallException e) {
+            return false;
+        }
     }
 
     /** May block while the kernel reconfigures any interface. */

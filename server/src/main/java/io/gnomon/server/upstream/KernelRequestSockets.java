@@ -14,15 +14,19 @@ import io.gnomon.server.stamps.StampConverter;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Sockets whose packets the kernel stamps both ways. */
 final class KernelRequestSockets implements RequestSockets {
     private final ControlLoop control;
+    private final Supplier<RequestHeaders> headers;
     private final StampConverter stamps;
     private final DatagramBatch batch = new DatagramBatch(1, Header.MAX_DATAGRAM_LENGTH);
 
-    KernelRequestSockets(ControlLoop control, StampConverter stamps) {
+    KernelRequestSockets(ControlLoop control, StampConverter stamps, Supplier<RequestHeaders> headers) {
         this.control = control;
+        this.headers = headers;
         this.stamps = stamps;
     }
 
@@ -34,7 +38,7 @@ final class KernelRequestSockets implements RequestSockets {
     public RequestSocket ask(
             ByteBuf request, InetSocketAddress server, LocalBinding binding, RequestSocket.Receiver receiver)
             throws IOException {
-        return send(request, server, binding, receiver, socket -> socket.connect(server));
+        return send(request, server, binding, headers.get(), receiver, socket -> socket.connect(server));
     }
 
     @Override
@@ -42,7 +46,7 @@ final class KernelRequestSockets implements RequestSockets {
             ByteBuf request, SourceSpec.Search search, int ttl, LocalBinding binding, RequestSocket.Receiver receiver)
             throws IOException {
         GroupAddress group = GroupAddress.of(search);
-        return send(request, group.address(), binding, receiver, socket -> {
+        return send(request, group.address(), binding, headers.get().forGroup(), receiver, socket -> {
             socket.allowBroadcast();
             socket.multicastHops(ttl);
             socket.multicastInterface(group.interfaceIndex());
@@ -53,12 +57,14 @@ final class KernelRequestSockets implements RequestSockets {
             ByteBuf request,
             InetSocketAddress to,
             LocalBinding binding,
+            RequestHeaders wanted,
             RequestSocket.Receiver receiver,
             Preparation preparation)
             throws IOException {
         UdpSocket socket = UdpSocket.open(to.getAddress());
         try {
-            bind(socket, binding);
+            socket.mark(wanted.dscp());
+            bind(socket, binding, wanted.local(binding, to));
             preparation.apply(socket);
             KernelRequestSocket opened = new KernelRequestSocket(socket, receiver, control, batch, stamps);
             opened.send(request, to);
@@ -69,17 +75,25 @@ final class KernelRequestSockets implements RequestSockets {
         }
     }
 
-    private static void bind(UdpSocket socket, LocalBinding binding) throws IOException {
+    private static void bind(UdpSocket socket, LocalBinding binding, @Nullable InetSocketAddress local)
+            throws IOException {
         try {
             if (binding.interfaceName() != null) {
                 socket.bindToDevice(binding.interfaceName());
             }
-            if (binding.from() != null) {
-                socket.bind(new InetSocketAddress(binding.from(), 0));
+            if (local != null) {
+                // Each request has its own socket, connected to its server, even where they have one port.
+                if (local.getPort() != 0) {
+                    socket.reusePort();
+                }
+                socket.bind(local);
             }
         } catch (SystemCallException e) {
             if (e.errno() == Errno.ENODEV && binding.interfaceName() != null) {
                 throw SendAdvice.missingInterface(binding.interfaceName(), e);
+            }
+            if (local != null && local.getPort() != 0 && (e.errno() == Errno.EADDRINUSE || e.errno() == Errno.EACCES)) {
+                throw SendAdvice.unavailablePort(local.getPort(), e);
             }
             throw e.errno() == Errno.EADDRNOTAVAIL && binding.from() != null
                     ? SendAdvice.missingAddress(binding.from(), e)

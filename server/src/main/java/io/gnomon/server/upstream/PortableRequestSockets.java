@@ -22,13 +22,17 @@ import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Sockets of plain NIO. The stamps are read in Java, which lengthens the measured delay and so widens the bound. */
 final class PortableRequestSockets implements RequestSockets {
     private final ControlLoop control;
+    private final Supplier<RequestHeaders> headers;
 
-    PortableRequestSockets(ControlLoop control) {
+    PortableRequestSockets(ControlLoop control, Supplier<RequestHeaders> headers) {
         this.control = control;
+        this.headers = headers;
     }
 
     private interface Preparation {
@@ -39,7 +43,7 @@ final class PortableRequestSockets implements RequestSockets {
     public RequestSocket ask(
             ByteBuf request, InetSocketAddress server, LocalBinding binding, RequestSocket.Receiver receiver)
             throws IOException {
-        return send(request, server, binding, receiver, socket -> socket.connect(server));
+        return send(request, server, binding, headers.get(), receiver, socket -> socket.connect(server));
     }
 
     @Override
@@ -47,7 +51,7 @@ final class PortableRequestSockets implements RequestSockets {
             ByteBuf request, SourceSpec.Search search, int ttl, LocalBinding binding, RequestSocket.Receiver receiver)
             throws IOException {
         GroupAddress group = GroupAddress.of(search);
-        return send(request, group.address(), binding, receiver, socket -> {
+        return send(request, group.address(), binding, headers.get().forGroup(), receiver, socket -> {
             socket.setOption(StandardSocketOptions.SO_BROADCAST, true)
                     .setOption(StandardSocketOptions.IP_MULTICAST_TTL, ttl);
             NetworkInterface chosen = group.findInterface();
@@ -61,13 +65,15 @@ final class PortableRequestSockets implements RequestSockets {
             ByteBuf request,
             InetSocketAddress to,
             LocalBinding binding,
+            RequestHeaders wanted,
             RequestSocket.Receiver receiver,
             Preparation preparation)
             throws IOException {
         DatagramChannel socket = open(to.getAddress());
         NioDatagramChannel channel = new NioDatagramChannel(socket);
         try {
-            bind(socket, binding);
+            socket.setOption(StandardSocketOptions.IP_TOS, wanted.dscp() << 2);
+            bind(socket, binding, wanted.local(binding, to));
             preparation.apply(socket);
         } catch (IOException e) {
             socket.close();
@@ -90,13 +96,21 @@ final class PortableRequestSockets implements RequestSockets {
         return opened;
     }
 
-    private static void bind(DatagramChannel socket, LocalBinding binding) throws IOException {
+    private static void bind(DatagramChannel socket, LocalBinding binding, @Nullable InetSocketAddress local)
+            throws IOException {
         if (binding.interfaceName() != null) {
             throw new IOException("interface needs the tuned transport on Linux; remove it, and use from");
         }
+        int port = local == null ? 0 : local.getPort();
         try {
-            socket.bind(binding.from() == null ? null : new InetSocketAddress(binding.from(), 0));
+            if (port != 0) {
+                socket.setOption(StandardSocketOptions.SO_REUSEPORT, true);
+            }
+            socket.bind(local);
         } catch (BindException e) {
+            if (port != 0 && (binding.from() == null || NetworkInterface.getByInetAddress(binding.from()) != null)) {
+                throw SendAdvice.unavailablePort(port, e);
+            }
             throw binding.from() == null ? e : SendAdvice.missingAddress(binding.from(), e);
         }
     }

@@ -17,6 +17,13 @@ final class SendAdvice {
                 cause);
     }
 
+    static IOException unavailablePort(int port, IOException cause) {
+        return new IOException(
+                "acquisition-port " + port + " cannot be used (" + cause.getMessage()
+                        + "); stop what holds it, or choose another, above 1023",
+                cause);
+    }
+
     static IOException missingInterface(String name, IOException cause) {
         return new IOException(
                 "there is no interface " + name + " at present; the source starts when it appears", cause);

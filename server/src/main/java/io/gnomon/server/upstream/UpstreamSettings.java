@@ -24,6 +24,10 @@ public final class UpstreamSettings {
     final List<SourceSpec> sources;
     final List<Path> sourceDirs;
     final List<String> hardwareTimestamps;
+
+    /** 0 for a random one. */
+    final int acquisitionPort;
+
     final Admission peers;
     final Admission broadcasters;
     final List<ListenSettings.Group> groups;
@@ -38,6 +42,7 @@ public final class UpstreamSettings {
         sources = sources(entries, auth);
         sourceDirs = root.get("source-dirs").list(Value::path);
         hardwareTimestamps = root.get("hardware-timestamps").list(name -> name.parsed(InterfaceNames::check));
+        acquisitionPort = root.get("acquisition-port").orElse(0, port -> acquisitionPort(port, root));
         peers = admission(root.get("accept-peers"), auth);
         broadcasters = admission(root.get("accept-broadcasts"), auth);
         groups = root.get("multicast-groups").list(group -> group.parsed(ListenSettings.Group::parse));
@@ -74,6 +79,17 @@ public final class UpstreamSettings {
     /** Throws a {@link UserError} that names the entry's file and line. */
     SourceSpec source(SourceEntry entry) {
         return SourceSpecReader.read(entry, auth);
+    }
+
+    private static int acquisitionPort(Value setting, Value root) {
+        int port = setting.integer(1, 65_535);
+        ListenSettings listen = ListenSettings.read(root);
+        if (listen.forcesPortable()
+                && listen.endpoints().stream()
+                        .anyMatch(endpoint -> endpoint.address().getPort() == port)) {
+            throw setting.error("is a port of listen, which only the tuned transport can share. Choose another.");
+        }
+        return port;
     }
 
     private static Admission admission(Value section, AuthSettings auth) {

@@ -28,6 +28,7 @@ import java.security.SecureRandom;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -64,7 +65,10 @@ public final class Upstreams implements AutoCloseable {
                 registry,
                 scheduler,
                 resolver,
-                requestSockets(control, listeners.hardwareTimestamps()),
+                new RequestTurns(
+                        requestSockets(control, listeners.hardwareTimestamps(), this::requestHeaders),
+                        this::requestHeaders,
+                        scheduler::nowLocalNanos),
                 new ListenerAccess(listeners, control.clocks()),
                 keys,
                 new SecureRandom(),
@@ -75,9 +79,22 @@ public final class Upstreams implements AutoCloseable {
     }
 
     static RequestSockets requestSockets(ControlLoop control, HardwareTimestamps hardware) {
+        return requestSockets(control, hardware, () -> RequestHeaders.PLAIN);
+    }
+
+    private static RequestSockets requestSockets(
+            ControlLoop control, HardwareTimestamps hardware, Supplier<RequestHeaders> headers) {
         return control.transport() == Transport.TUNED
-                ? new KernelRequestSockets(control, hardware.newConverter())
-                : new PortableRequestSockets(control);
+                ? new KernelRequestSockets(control, hardware.newConverter(), headers)
+                : new PortableRequestSockets(control, headers);
+    }
+
+    private RequestHeaders requestHeaders() {
+        int port = settings == null ? 0 : settings.acquisitionPort;
+        // Sources start before listeners, and a listener that finds its port taken ends the start.
+        boolean isReserved = listeners.addresses().stream().anyMatch(address -> address.getPort() == port)
+                && listeners.status().isEmpty();
+        return new RequestHeaders(isReserved ? 0 : port, listeners.dscp());
     }
 
     /** Before the first {@link #configure}, so that the first selection knows of every source. Not for the control thread. */

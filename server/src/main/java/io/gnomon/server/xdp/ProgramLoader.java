@@ -32,10 +32,12 @@ final class ProgramLoader {
     final XdpMemory memory;
 
     private final byte[] object;
+    private final int dscp;
     private final BpfMap shared;
     private final BpfMap processors;
 
-    ProgramLoader(byte[] object) throws IOException {
+    ProgramLoader(byte[] object, int dscp) throws IOException {
+        this.dscp = dscp;
         this.object = object;
         String highest = Files.readString(POSSIBLE_PROCESSORS).strip().replaceFirst(".*[-,]", "");
         shared = BpfMap.array("shared", XdpMemory.SHARED_BYTES, 1);
@@ -57,7 +59,10 @@ final class ProgramLoader {
 
     XdpProgram load(Map<Destination, ListenerRules> destinations, ClientPolicy policy) throws IOException {
         try (BpfMap listeners = BpfMap.hash(
-                        "listeners", DESTINATION_BYTES, LISTENER_BYTES, XdpRules.listeners(destinations, policy));
+                        "listeners",
+                        DESTINATION_BYTES,
+                        LISTENER_BYTES,
+                        XdpRules.listeners(destinations, policy, dscp));
                 BpfMap ipv4 = BpfMap.trie(
                         "ipv4_networks", IPV4_NETWORK_BYTES, STANDING_BYTES, XdpRules.networks(policy, true));
                 BpfMap ipv6 = BpfMap.trie(

@@ -37,6 +37,7 @@ public final class XdpService {
 
     private final ControlLoop control;
     private final Service service;
+    private final int dscp;
     private final ClockRenewal renewal;
     private final Map<String, InterfaceProgram> programs = new LinkedHashMap<>();
     private @Nullable ProgramLoader loader;
@@ -46,7 +47,8 @@ public final class XdpService {
     private String obstacle = "";
     private volatile List<Attachment> attachments = List.of();
 
-    public XdpService(ControlLoop control, Service service, PublishedClock clock) {
+    public XdpService(ControlLoop control, Service service, PublishedClock clock, int dscp) {
+        this.dscp = dscp;
         this.control = control;
         this.service = service;
         renewal = new ClockRenewal(clock, HostClocks.open());
@@ -131,7 +133,7 @@ public final class XdpService {
             if (Files.exists(TIME_OFFSETS) && Files.readString(TIME_OFFSETS).matches("(?s).*[1-9].*")) {
                 return XdpAdvice.TIME_NAMESPACE;
             }
-            ProgramLoader made = new ProgramLoader(ProgramLoader.compiledProgram());
+            ProgramLoader made = new ProgramLoader(ProgramLoader.compiledProgram(), dscp);
             service.share(made.memory);
             renewal.start(new XdpClock(made.memory));
             loader = made;

@@ -89,6 +89,19 @@ class HardwareTimestampsIT {
         }
     }
 
+    @Test
+    void aWildcardFindsTheCardThatHasAClock() throws Exception {
+        Path settings = Embedded.write(folder, SERVER + "hardware-timestamps = [\"*\"]");
+        try (Child gnomon =
+                startWithCard(GnomonProcess.command(List.of(), "serve", "--config", settings.toString()), "")) {
+            gnomon.awaitOutput("card: set to");
+            eventually(() -> {
+                Probe.awaitReply(12300, _ -> true);
+                assertThat(gnomon.output()).contains("Using the hardware timestamps of lo");
+            });
+        }
+    }
+
     /** Runs with the stand-in preloaded. The server serves the host's clock, so the true offset is zero. */
     static final class Preloaded implements RequestSocket.Receiver {
         private static final InetSocketAddress ADDRESS =

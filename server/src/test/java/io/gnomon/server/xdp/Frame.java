@@ -16,10 +16,18 @@ record Frame(
         int fromPort,
         int toPort,
         byte[] payload) {
+    /** What the program is told to mark its replies with. */
+    static final int DSCP = 46;
+
     private static final int UDP = 17;
 
-    /** As gnomon's replies have it: no traffic class, a hop limit of 64, and for IPv4 "don't fragment". */
+    /** With no DSCP, so that a program which merely echoed a request's would fail. */
     byte[] bytes() {
+        return bytes(0);
+    }
+
+    /** As gnomon's replies have it: a hop limit of 64, and for IPv4 "don't fragment". */
+    byte[] bytes(int dscp) {
         int udpLength = 8 + payload.length;
         ByteBuffer frame = ByteBuffer.allocate(udpOffset() + udpLength);
         frame.putShort((short) (toHardware >> 32)).putInt((int) toHardware);
@@ -28,12 +36,14 @@ record Frame(
             frame.putShort((short) 0x8100).putShort((short) vlan);
         }
         if (from.isIpv4()) {
-            frame.putShort((short) 0x0800).putShort((short) 0x4500).putShort((short) (20 + udpLength));
+            frame.putShort((short) 0x0800)
+                    .putShort((short) (0x4500 | dscp << 2))
+                    .putShort((short) (20 + udpLength));
             frame.putInt(0x4000).put((byte) 64).put((byte) UDP).putShort((short) 0);
             frame.putInt((int) from.low()).putInt((int) to.low());
         } else {
             frame.putShort((short) 0x86dd)
-                    .putInt(6 << 28)
+                    .putInt(6 << 28 | dscp << 22)
                     .putShort((short) udpLength)
                     .put((byte) UDP)
                     .put((byte) 64);

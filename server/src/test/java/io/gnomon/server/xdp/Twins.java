@@ -70,7 +70,7 @@ final class Twins implements AutoCloseable {
                 object.putLong(at, SET_RESULT_TO_BOOT_NANOS);
             }
         }
-        loader = new ProgramLoader(object.array());
+        loader = new ProgramLoader(object.array(), Frame.DSCP);
         withProgram.service.share(loader.memory);
         program = loader.load(destinations, policy);
     }
@@ -120,7 +120,7 @@ final class Twins implements AutoCloseable {
         assertThat(action).as(name).isEqualTo(expected == null ? Action.DROP : Action.TRANSMIT);
         if (expected != null) {
             Frame reply = Frame.read(result).orElseThrow();
-            byte[] frame = request.reply(reply.payload()).bytes();
+            byte[] frame = request.reply(reply.payload()).bytes(Frame.DSCP);
             // The tag goes back as it came, with its priority.
             assertThat(result)
                     .as(name)

@@ -262,7 +262,7 @@ class XdpIT {
     private void attachProgramThatPassesAll(int interfaceIndex) throws IOException {
         NetworkSet none = new NetworkSet(List.of());
         ClientPolicy policy = new ClientPolicy(new AccessRules(none, none, 0), new RateLimit(false, 1, 1, none, false));
-        try (XdpProgram program = new ProgramLoader(ProgramLoader.compiledProgram()).load(Map.of(), policy)) {
+        try (XdpProgram program = new ProgramLoader(ProgramLoader.compiledProgram(), 0).load(Map.of(), policy)) {
             keep(XdpLink.attach(program, interfaceIndex, true));
         }
     }
