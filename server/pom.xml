@@ -88,6 +88,10 @@
       <artifactId>commons-text</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.tomlj</groupId>
+      <artifactId>tomlj</artifactId>
+    </dependency>
+    <dependency>
       <groupId>io.gnomon</groupId>
       <artifactId>gnomon-testkit</artifactId>
       <scope>test</scope>

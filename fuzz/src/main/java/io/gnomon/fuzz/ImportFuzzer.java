@@ -9,7 +9,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** A chrony.conf or an ntp.conf. Whatever is translated must pass {@code gnomon check}. */
+/** Another daemon's configuration. Whatever is translated must pass {@code gnomon check}. */
 public final class ImportFuzzer {
     private static final Path FOLDER = ConfigurationFolder.create();
 
@@ -36,6 +36,11 @@ public final class ImportFuzzer {
         "server 127.127.20.0 mode 0x11\nserver 127.127.22.0\nserver 127.127.46.0\nserver 127.127.46.128\nstatistics loopstats\ndisable monitor\n",
         "restrict default\nrestrict 10.0.0.0/8 limited noquery\nrestrict localhost\ninterface listen eth0\ntos orphanwait 9\n",
         "nts enable cert chain.pem key key.pem ca chain.pem\nserver a.example:4461 nts\nincludefile conf.d/a.conf\n",
+        "acquisitionport 1234\ndscp 46\nmaxclockerror 0.1\nlocal activate 0.5\nhwtimestamp *\ncmdport 1323\nbindcmdaddress ::\ncmddeny 10.1\n",
+        "listen on *\nlisten on ::1 rtable 0\nquery from 192.0.2.7\nservers \\\na.example weight 2\nsensor *\nconstraint from 'a'\n",
+        "[Time]\nNTP=a.example \\\n::2\nFallbackNTP=\nRootDistanceMaxSec=500ms\nPollIntervalMaxSec=34min 8s\n",
+        "[[source]]\nmode='nts-pool'\naddress='a:1'\ncount=2\ncertificate-authority='chain.pem'\n[synchronization]\nsingle-step-panic-threshold={forward='inf',backward=1.5}\n",
+        "[[server]]\nlisten='[::]:123'\nrequire-nts=true\ndenylist={filter=['10.0.0.0/8'],action='deny'}\n[[nts-ke-server]]\nlisten='[::]:4460'\ncertificate-chain-path='chain.pem'\nprivate-key-path='key.pem'\n",
     };
 
     private ImportFuzzer() {}

@@ -15,7 +15,7 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "import",
         description =
-                "Print the settings that match a chrony.conf or an ntp.conf, and list every way in which gnomon will behave differently.")
+                "Print the settings that match the file of chrony, ntpd, OpenNTPD, ntpd-rs or systemd-timesyncd, and list every way in which gnomon will behave differently.")
 final class ImportCommand implements Callable<Integer> {
     @Parameters(paramLabel = "FILE", description = "The configuration. The files that it includes are read too.")
     Path file = Path.of("");
@@ -23,7 +23,7 @@ final class ImportCommand implements Callable<Integer> {
     @Option(
             names = "--from",
             paramLabel = "DAEMON",
-            description = "chrony, ntpd or ntpsec. Default: as the directives suggest.")
+            description = "chrony, ntpd, ntpsec, openntpd, ntpd-rs or timesyncd. Default: as the file shows.")
     @Nullable
     String from;
 
@@ -34,9 +34,13 @@ final class ImportCommand implements Callable<Integer> {
             case "chrony", "chronyd" -> Dialect.CHRONY;
             case "ntp", "ntpd" -> Dialect.NTPD;
             case "ntpsec" -> Dialect.NTPSEC;
+            case "openntpd" -> Dialect.OPENNTPD;
+            case "ntpd-rs" -> Dialect.NTPD_RS;
+            case "timesyncd", "systemd-timesyncd" -> Dialect.TIMESYNCD;
             default ->
                 throw new UserError(
-                        "--from: \"" + from + "\" is not a daemon that gnomon knows. Say chrony, ntpd or ntpsec.");
+                        "--from: \"" + from
+                                + "\" is not a daemon that gnomon knows. Say chrony, ntpd, ntpsec, openntpd, ntpd-rs or timesyncd.");
         };
         Translation translation = Translation.of(file, dialect);
         if (!StandardStreams.printUtf8(translation.text())) {

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /**
  * A {@code server}, {@code pool}, {@code peer} or {@code manycastclient} line, whose options the daemons mostly share.
@@ -22,7 +23,6 @@ public record SourceLine(Map<String, Object> entry, List<String> differences) {
 
     /** What is lost with an option that has no counterpart, by a pattern of options. */
     private static final Map<String, String> CONSEQUENCES = Map.of(
-            "trust|true", "a majority of the other sources can outvote this one",
             "maxdelay.*|mindelay|asymmetry|filter|m..samples|polltarget|presend",
                     "gnomon weighs samples and paces polls by its own rules",
             "offline|auto_offline", "it is polled from the start, and always",
@@ -52,7 +52,7 @@ public record SourceLine(Map<String, Object> entry, List<String> differences) {
     }
 
     /** The options that reference clocks have too. */
-    public static void readSelection(Options options, Map<String, Object> entry) {
+    public static void readSelection(Options options, Map<String, Object> entry, Consumer<String> differences) {
         if (options.flag("prefer")) {
             entry.put("prefer", true);
         }
@@ -61,6 +61,12 @@ public record SourceLine(Map<String, Object> entry, List<String> differences) {
         }
         if (options.flag("require")) {
             entry.put("require", true);
+        }
+        for (String word : List.of("trust", "true")) {
+            if (options.flag(word)) {
+                entry.put("trust", true);
+                differences.accept("its own error bound counts, but a majority of the other sources can outvote it");
+            }
         }
     }
 
@@ -105,7 +111,7 @@ public record SourceLine(Map<String, Object> entry, List<String> differences) {
             entry.put("interleaved", true);
         }
         options.decimal("offset").or(() -> options.decimal("bias")).ifPresent(offset -> entry.put("offset", offset));
-        readSelection(options, entry);
+        readSelection(options, entry, differences::add);
         // It is gnomon's default.
         options.flag("iburst");
     }

@@ -25,12 +25,23 @@ final class ChronyAccess {
             isAllowed
                     .keySet()
                     .removeIf(earlier -> subnet.contains(earlier) && (overridesAll || level(earlier) == level(subnet)));
-            isAllowed.put(subnet, line.directive().equals("allow"));
+            isAllowed.put(subnet, line.directive().endsWith("allow"));
         }
     }
 
     void finish(Draft draft) {
         isAllowed.forEach((subnet, allows) -> (allows ? draft.allow : draft.deny).add(subnet.toString()));
+    }
+
+    /** For a setting that is a plain list: all addresses whose narrowest rule allows them. */
+    List<Subnet> allowed() {
+        List<Subnet> denied = isAllowed.keySet().stream()
+                .filter(subnet -> !isAllowed.getOrDefault(subnet, false))
+                .toList();
+        return isAllowed.keySet().stream()
+                .flatMap(subnet -> subnet.without(denied).stream())
+                .distinct()
+                .toList();
     }
 
     /** By chrony.conf(5), a rule overwrites the earlier ones inside it whose prefix ends in the same four bits. */

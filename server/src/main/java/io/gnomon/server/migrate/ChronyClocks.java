@@ -30,8 +30,16 @@ final class ChronyClocks {
     /** The reference IDs of the clocks that tell a pulse its second. */
     private final Set<String> lockedTo = new HashSet<>();
 
-    /** @param statedSeconds the error that the line allows for, by its precision and delay */
-    private record Clock(Line line, String referenceId, Map<String, Object> entry, BigDecimal statedSeconds) {}
+    /**
+     * @param lock the reference ID of the clock that its pulse depends on
+     * @param statedSeconds the error that the line allows for, by its precision and delay
+     */
+    private record Clock(
+            Line line,
+            String referenceId,
+            Optional<String> lock,
+            Map<String, Object> entry,
+            BigDecimal statedSeconds) {}
 
     ChronyClocks(Draft draft) {
         this.draft = draft;
@@ -48,7 +56,10 @@ final class ChronyClocks {
         Map<String, Object> entry = new LinkedHashMap<>();
         boolean isPulse = options.flag("pps");
         switch (driver) {
-            case "SHM" -> entry.put("shm", Line.whole(device));
+            case "SHM" -> {
+                entry.put("shm", Line.whole(device));
+                take(parameters, "perm=[0-7]{3,4}").ifPresent(mode -> entry.put("permissions", mode));
+            }
             case "SOCK" -> {
                 entry.put("sock", line.path(device).toString());
                 draft.changed(line, "the user gnomon must be able to make this socket; see gps-appliance.md");
@@ -69,10 +80,10 @@ final class ChronyClocks {
             default -> throw new Untranslatable("gnomon has no such driver");
         }
         offset(options, entry);
-        Optional<String> lock = options.word("lock");
-        if (entry.containsKey("pps") || isPulse || driver.equals("SOCK")) {
-            lock.ifPresent(lockedTo::add);
-        }
+        Optional<String> lock = options.word("lock")
+                .filter(_ -> entry.containsKey("pps") || isPulse || driver.equals("SOCK"))
+                .map(ReferenceClockOptions::referenceId);
+        lock.ifPresent(lockedTo::add);
         if (isPulse && driver.equals("SHM")) {
             draft.changed(
                     line, "gnomon takes the samples' whole seconds too; check in gnomon sources that they are right");
@@ -86,7 +97,8 @@ final class ChronyClocks {
             draft.changed(line, "left out: " + String.join(", ", parameters));
         }
         String unnamed = (driver.equals("SOCK") ? "SOC" : driver) + clocks.size();
-        clocks.add(new Clock(line, String.valueOf(entry.getOrDefault("reference-id", unnamed)), entry, statedSeconds));
+        clocks.add(new Clock(
+                line, String.valueOf(entry.getOrDefault("reference-id", unnamed)), lock, entry, statedSeconds));
         draft.source(line, entry);
     }
 
@@ -102,6 +114,30 @@ final class ChronyClocks {
             if (clock.statedSeconds.signum() > 0) {
                 accuracy(clock, numbersPulses);
             }
+            clock.lock.ifPresent(referenceId -> lock(clock, referenceId));
+        }
+    }
+
+    private void lock(Clock pulse, String referenceId) {
+        Map<String, Object> receiver = clocks.stream()
+                .filter(clock -> clock.referenceId.equals(referenceId) && !clock.entry.containsKey("pps"))
+                .map(Clock::entry)
+                .findFirst()
+                .orElse(null);
+        if (clocks.stream().noneMatch(clock -> clock.referenceId.equals(referenceId))) {
+            draft.changed(
+                    pulse.line,
+                    "lock is left out, because no refclock that was carried over has the refid " + referenceId);
+        } else if (receiver == null || !pulse.entry.containsKey("pps")) {
+            draft.changed(
+                    pulse.line, "lock is left out, so the pulse is used even while " + referenceId + " has no fix");
+        } else if (receiver.containsKey("reference-id")) {
+            receiver.put("name", referenceId);
+            pulse.entry.put("lock", referenceId);
+        } else {
+            // A clock with no name goes by its device.
+            Object path = receiver.getOrDefault("sock", receiver.getOrDefault("phc", ""));
+            pulse.entry.put("lock", receiver.containsKey("shm") ? "SHM" + receiver.get("shm") : path);
         }
     }
 
@@ -125,12 +161,15 @@ final class ChronyClocks {
         if (parameters.remove("clear")) {
             entry.put("edge", "clear");
         }
-        for (String parameter : List.copyOf(parameters)) {
-            if (parameter.matches("pin=\\d+")) {
-                entry.put("pin", Line.whole(parameter.substring("pin=".length())));
-                parameters.remove(parameter);
-            }
-        }
+        take(parameters, "pin=\\d+").ifPresent(pin -> entry.put("pin", Line.whole(pin)));
+    }
+
+    /** Removes the first NAME=VALUE that matches, and returns its value. */
+    private static Optional<String> take(List<String> parameters, String pattern) {
+        Optional<String> found =
+                parameters.stream().filter(given -> given.matches(pattern)).findFirst();
+        found.ifPresent(parameters::remove);
+        return found.map(given -> given.substring(given.indexOf('=') + 1));
     }
 
     /** An offset of about -37 s is how a PTP clock in TAI was declared before chrony had {@code tai}. */

@@ -17,21 +17,22 @@ final class ChronyDirectives {
     private final Draft draft;
     private final ChronyAccess access = new ChronyAccess();
     private final ChronySelection selection = new ChronySelection();
-    private final ChronyAcquisition acquisition = new ChronyAcquisition();
+    private final Acquisition acquisition = new Acquisition();
     private final ListenEntries listening = new ListenEntries();
     private final ChronyTimekeeping timekeeping;
     private final ChronySourceFolders folders;
     private final ChronyClocks clocks;
     private final CredentialFiles credentials;
     private final ChronyNts nts;
+    private final ChronyMonitoring monitoring;
     private final Set<String> timestampingInterfaces = new LinkedHashSet<>();
     private boolean limitsRate;
-    private boolean hasCommandSocket = true;
 
     private ChronyDirectives(Draft draft) {
         this.draft = draft;
         timekeeping = new ChronyTimekeeping(draft);
         folders = new ChronySourceFolders(draft);
+        monitoring = new ChronyMonitoring(draft);
         clocks = new ChronyClocks(draft);
         credentials = new CredentialFiles(draft);
         nts = new ChronyNts(draft, credentials);
@@ -57,6 +58,8 @@ final class ChronyDirectives {
             case "refclock" -> clocks.add(line);
             case "authselectmode" -> selection.add(line);
             case "bindacqaddress", "bindacqdevice" -> acquisition.add(line);
+            case "acquisitionport" -> acquisitionPort(line);
+            case "dscp" -> draft.set(line, "dscp", Line.whole(line.argument(0)));
             case "hwtimestamp" -> timestamps(line);
             case "allow", "deny" -> access.add(line);
             case "ratelimit" -> rateLimit(line);
@@ -66,7 +69,7 @@ final class ChronyDirectives {
             case "broadcast" -> broadcast(line);
             case "keyfile" -> credentials.keys(line, "chrony", List.of());
             case "log" -> log(line);
-            case "cmdallow", "bindcmdaddress" -> monitoring(line);
+            case "cmdallow", "cmddeny", "cmdport", "bindcmdaddress", "bindcmddevice" -> monitoring.add(line);
             default -> {
                 if (!timekeeping.add(line) && !nts.add(line)) {
                     UnsupportedDirectives.note(line, draft);
@@ -88,10 +91,12 @@ final class ChronyDirectives {
         if (!limitsRate) {
             draft.setByDefault("rate-limit.enabled", false, "Without ratelimit, chrony limits no one.");
         }
-        if (hasCommandSocket) {
-            draft.setByDefault("control-socket", SharedDifferences.CONTROL_SOCKET, "In place of chronyc's socket.");
-        }
-        draft.differs("chronyc cannot talk to gnomon. \"gnomon help\" lists the commands that take its place.");
+        monitoring.finish();
+    }
+
+    private void acquisitionPort(Line line) {
+        int port = ListenEntries.port(line.argument(0));
+        draft.set(line, "acquisition-port", port == 0 ? Hocon.NULL : port);
     }
 
     private void rateLimit(Line line) {
@@ -111,9 +116,6 @@ final class ChronyDirectives {
     }
 
     private void timestamps(Line line) {
-        if (line.argument(0).equals("*")) {
-            throw new Untranslatable("gnomon takes no wildcard here; name the interfaces in hardware-timestamps");
-        }
         timestampingInterfaces.add(line.argument(0));
         draft.set(line, "hardware-timestamps", List.copyOf(timestampingInterfaces));
         draft.changed(
@@ -139,17 +141,5 @@ final class ChronyDirectives {
             throw new Untranslatable("gnomon keeps no such log");
         }
         AuditLog.set(line, draft);
-    }
-
-    /** chronyc's protocol is chrony's own, so only what these lines open to other hosts is missed. */
-    private void monitoring(Line line) {
-        String target = line.arguments().isEmpty() ? "" : line.arguments().getLast();
-        if (target.equals("/")) {
-            hasCommandSocket = false;
-        } else if (target.matches("/.*|127(\\..*)?|::1(/128)?|localhost")) {
-            draft.notNeeded(line, "gnomon's own commands reach it from this host");
-        } else {
-            draft.lost(line, "other hosts cannot use chronyc; let them in through http.listen or ntpq.allow");
-        }
     }
 }

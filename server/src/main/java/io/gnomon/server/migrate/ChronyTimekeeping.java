@@ -6,7 +6,6 @@ import io.gnomon.server.directive.Untranslatable;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** chrony's directives on how the clock is kept: limits, steps, leap seconds and local time. */
@@ -32,6 +31,13 @@ final class ChronyTimekeeping {
             case "minsources" -> ClockLimits.MIN_SOURCES.set(line, Line.whole(line.argument(0)), draft);
             case "maxdistance" -> ClockLimits.MAX_DISTANCE.set(line, Line.decimal(line.argument(0)), draft);
             case "maxslewrate" -> ClockLimits.MAX_SLEW_PPM.set(line, Line.decimal(line.argument(0)), draft);
+            case "maxclockerror" -> {
+                ClockLimits.STABILITY_PPM.set(line, Line.decimal(line.argument(0)), draft);
+                draft.changed(
+                        line, "gnomon's error bound holds only while the oscillator's rate varies no more than this");
+            }
+            case "manual" ->
+                draft.changed(line, "gnomon settime takes the place of chronyc settime, and learns no rate");
             case "maxchange" -> maxChange(line);
             case "leapsectz" -> draft.set(line, "clock.leap-file", LEAP_FILE);
             case "leapseclist" ->
@@ -119,8 +125,9 @@ final class ChronyTimekeeping {
                     "after losing its sources, gnomon turns to local time when holdover ends, and not at a"
                             + " root distance of its own; its reference ID is then LOCL");
         }
-        options.leftOut(Map.of("activate", "local time is served even if no source was ever followed"))
-                .forEach(remark -> draft.changed(line, remark));
+        options.dropIfZero("activate");
+        options.decimal("activate").ifPresent(seconds -> draft.set(line, "local-activate", seconds));
+        draft.leftOut(line, options);
     }
 
     /** chrony smears a leap second only if it both slews it and smooths the served time. */

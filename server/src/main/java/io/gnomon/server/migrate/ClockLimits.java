@@ -3,12 +3,13 @@ package io.gnomon.server.migrate;
 import io.gnomon.server.directive.Line;
 import java.math.BigDecimal;
 
-/** The settings under {@code clock} that both daemons have, with the ranges that gnomon takes. */
+/** The settings under {@code clock} that other daemons have too, with the ranges that gnomon takes. */
 enum ClockLimits {
     MIN_SOURCES("clock.min-sources", "1", "64"),
     MAX_DISTANCE("clock.max-distance", "0.01", "15"),
     MAX_HOLDOVER("clock.max-holdover", "0", "31536000"),
     MAX_SLEW_PPM("clock.max-slew-ppm", "100", "100000"),
+    STABILITY_PPM("clock.stability-ppm", "0.0001", "500"),
     STEP_THRESHOLD("clock.step-threshold", "0.001", "31536000"),
     STEP_AFTER("clock.step-after", "0", "86400"),
     MAX_STEP("clock.max-step", "0", "3153600000"),

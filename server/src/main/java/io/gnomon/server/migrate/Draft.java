@@ -170,6 +170,11 @@ final class Draft {
         }
     }
 
+    /** For a line that may have kept clients out, though its directive is none of the usual guards. */
+    void closes(Line line, String reason) {
+        notes.add(new Note(Outcome.CLOSED, line, reason));
+    }
+
     /** For a line that could only have let more clients in. */
     void lostSafely(Line line, String reason) {
         notes.add(new Note(Outcome.LOST, line, reason));
@@ -202,7 +207,8 @@ final class Draft {
                 worst.merge(note.line(), note.outcome(), (one, other) -> one.compareTo(other) < 0 ? one : other));
         return notes.stream()
                 .filter(note -> note.outcome() == outcome && worst.get(note.line()) == outcome)
-                .sorted(Comparator.comparing(note -> order.getOrDefault(note.line(), 0)))
+                .sorted(Comparator.comparing((Note note) -> order.getOrDefault(note.line(), 0))
+                        .thenComparing(note -> note.line().number()))
                 .collect(Collectors.groupingBy(
                         Note::line, LinkedHashMap::new, Collectors.mapping(Note::reason, Collectors.toList())));
     }

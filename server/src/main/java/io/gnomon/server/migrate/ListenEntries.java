@@ -107,6 +107,13 @@ final class ListenEntries {
         return entry.size() == 1 ? text(place.address, port) : entry;
     }
 
+    /** Whether a listener on it would be one too many, beside these. */
+    static boolean isUnderWildcard(InetAddress address, Collection<InetAddress> others) {
+        return !address.isAnyLocalAddress()
+                && WILDCARDS.stream()
+                        .anyMatch(wildcard -> isSameFamily(wildcard, address) && others.contains(wildcard));
+    }
+
     static boolean isSameFamily(InetAddress one, InetAddress other) {
         return one instanceof Inet4Address == other instanceof Inet4Address;
     }
@@ -119,7 +126,7 @@ final class ListenEntries {
         return (int) port;
     }
 
-    private static String text(InetAddress address, int port) {
+    static String text(InetAddress address, int port) {
         return new HostPort(NetUtil.toAddressString(address), port).toString();
     }
 }

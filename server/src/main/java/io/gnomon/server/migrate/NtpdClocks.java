@@ -23,6 +23,7 @@ final class NtpdClocks {
             Map.of("1", "local", "20", "nmea", "22", "pps", "28", "shm", "46", "gpsd");
     private static final String WORD_OPTIONS = "refid path ppspath";
     private static final long LOCAL_CLOCK_STRATUM = 5;
+    private static final long FIRST_PUBLIC_SHM_UNIT = 2;
 
     /** By bits 4 to 6 of the NMEA driver's mode. */
     private static final List<Long> BAUD_RATES = List.of(4800L, 9600L, 19_200L, 38_400L, 57_600L, 115_200L);
@@ -88,6 +89,24 @@ final class NtpdClocks {
                     .findFirst()
                     .ifPresent(receiver -> merge(receiver, pulse));
         }
+        clocks.stream()
+                .filter(pulse -> pulse.driver.equals("pps") && draft.hasSource(pulse.entry::equals))
+                .forEach(this::lockToPreferred);
+    }
+
+    /** ntpd uses a bare pulse only while a source with "prefer" is usable. If that is one receiver, the pulse is its own. */
+    private void lockToPreferred(Clock pulse) {
+        List<Map<String, Object>> preferred = draft.sources.stream()
+                .map(Draft.Proposal::values)
+                .filter(entry -> entry.containsKey("prefer") && !entry.equals(pulse.entry))
+                .toList();
+        for (Clock receiver : clocks) {
+            if (!receiver.driver.equals("pps") && preferred.equals(List.of(receiver.entry))) {
+                String name = receiver.driver.toUpperCase(Locale.ROOT) + receiver.unit;
+                receiver.entry.put("name", name);
+                pulse.entry.put("lock", name);
+            }
+        }
     }
 
     private static boolean mayOwn(Clock receiver, Clock pulse) {
@@ -128,7 +147,14 @@ final class NtpdClocks {
                 localClock(line, options);
                 return;
             }
-            case "shm" -> entry.put("shm", unit);
+            case "shm" -> {
+                entry.put("shm", unit);
+                // The lowest bit of the mode keeps a unit private that otherwise anyone may write to.
+                boolean isPrivate = (options.word("mode").map(NtpdClocks::mode).orElse(0L) & 1) != 0;
+                if (unit >= FIRST_PUBLIC_SHM_UNIT && !isPrivate) {
+                    entry.put("permissions", "0666");
+                }
+            }
             case "pps" -> pulse(options, "/dev/pps" + unit, entry);
             case "nmea" -> receiver(line, unit, options, entry);
             case "gpsd" -> {

@@ -20,6 +20,8 @@ final class NtpdDirectives {
     private static final Pattern KEY_RANGE =
             Pattern.compile("\\(\\s*(\\d{1,5})\\s*\\.\\.\\.\\s*(\\d{1,5})\\s*\\)|\\S+");
 
+    private static final int EXPEDITED_FORWARDING = 46;
+
     private final Draft draft;
     private final Dialect dialect;
     private final List<Line> lines;
@@ -83,6 +85,9 @@ final class NtpdDirectives {
                 listening.addManycastGroups(line);
                 draft.changed(line, "a group is heard only by a listener on 0.0.0.0 or [::]");
             }
+            case "dscp" -> draft.set(line, "dscp", Line.whole(line.argument(0)));
+            case "allow", "listen" ->
+                draft.closes(line, "it belongs to a daemon that serves only whom it is told to; say which with --from");
             default -> UnsupportedDirectives.note(line, draft);
         }
     }
@@ -98,7 +103,8 @@ final class NtpdDirectives {
         if (draft.hasSource(entry -> entry.containsKey("nts"))) {
             draft.setByDefault("nts.tolerate-clock", "none", "ntpd checks a certificate by the host's clock.");
         }
-        draft.setByDefault("control-socket", SharedDifferences.CONTROL_SOCKET, "For gnomon reload and gnomon step.");
+        SharedDifferences.carryControlSocket(draft);
+        draft.setByDefault("dscp", EXPEDITED_FORWARDING, "ntpd's default.");
         if (dialect == Dialect.NTPD && draft.has("rate-limit.enabled")) {
             draft.differs(
                     "There is no rate limit, as in classic ntpd without limited. NTPsec limits the default rule all the"

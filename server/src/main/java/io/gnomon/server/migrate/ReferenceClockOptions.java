@@ -13,20 +13,23 @@ final class ReferenceClockOptions {
     /** They say how often to read a clock. gnomon takes every sample, and learns the clock's rate. */
     private static final List<String> PACING = List.of("poll", "dpoll", "minpoll", "maxpoll", "iburst", "burst");
 
-    private static final Map<String, String> CONSEQUENCES = Map.of(
-            "trust|true", "a majority of the other sources can outvote this one",
-            "filter|m..samples|maxdispersion|maxlockage|width", "gnomon filters samples by its own rules");
+    private static final Map<String, String> CONSEQUENCES =
+            Map.of("filter|m..samples|maxdispersion|maxlockage|width", "gnomon filters samples by its own rules");
 
     private ReferenceClockOptions() {}
+
+    /** Both daemons keep the first four characters. */
+    static String referenceId(String word) {
+        return word.substring(0, Math.min(4, word.length()));
+    }
 
     /** Comes last, since it names every option that is still unread. */
     static void read(Line line, Options options, Map<String, Object> entry, Draft draft) {
         options.whole("stratum")
                 .filter(stratum -> stratum != 0)
                 .ifPresent(stratum -> entry.put("stratum", draft.clamp(line, "stratum", stratum, 0, LAST_STRATUM)));
-        // Both daemons keep the first four characters.
-        options.word("refid").ifPresent(id -> entry.put("reference-id", id.substring(0, Math.min(4, id.length()))));
-        SourceLine.readSelection(options, entry);
+        options.word("refid").ifPresent(id -> entry.put("reference-id", referenceId(id)));
+        SourceLine.readSelection(options, entry, how -> draft.changed(line, how));
         PACING.forEach(options::flag);
         options.leftOut(CONSEQUENCES).forEach(remark -> draft.changed(line, remark));
     }

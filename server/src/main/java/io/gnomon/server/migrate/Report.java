@@ -51,7 +51,9 @@ final class Report {
                                 !entry.getKey().startsWith("source"))
                         .thenComparing(Map.Entry::getKey, Comparator.comparing(key -> key.replace('-', '~'))))
                 .forEach(entry -> text.append(setting(entry.getKey(), entry.getValue())));
-        return text.append(access()).append(HOST_CLOCK).toString();
+        return text.append(access(List.of().equals(accepted.get("listen"))))
+                .append(HOST_CLOCK)
+                .toString();
     }
 
     String summary(Map<String, Object> accepted) {
@@ -113,13 +115,14 @@ final class Report {
         return (reason.isEmpty() ? "" : Hocon.comment(reason)) + path + " = " + Hocon.of(value) + "\n";
     }
 
-    private String access() {
+    private String access(boolean hasNoListener) {
         String allow = "access.allow = " + Hocon.of(draft.allow);
         String opening;
         if (!draft.notes(Outcome.CLOSED).isEmpty()) {
             opening = "access.allow = []\n" + Hocon.comment(allow);
         } else if (draft.allow.isEmpty()) {
-            opening = "# No client is allowed. Name the networks to serve, such as \"192.0.2.0/24\".\n" + allow + "\n";
+            opening = "# No client is allowed. Name the networks to serve, such as \"192.0.2.0/24\""
+                    + (hasNoListener ? ", and put an address in listen.\n" : ".\n") + allow + "\n";
         } else {
             opening = allow + "\n";
         }

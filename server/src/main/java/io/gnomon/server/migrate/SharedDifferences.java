@@ -1,10 +1,11 @@
 package io.gnomon.server.migrate;
 
+import java.util.Set;
 import java.util.stream.Stream;
 
-/** What gnomon does otherwise than both chrony and ntpd, without any line asking for it. */
+/** What gnomon does otherwise than the other daemons, without any line asking for it. */
 final class SharedDifferences {
-    static final String CONTROL_SOCKET = "/run/gnomon/control";
+    private static final String CONTROL_SOCKET = "/run/gnomon/control";
 
     private SharedDifferences() {}
 
@@ -14,23 +15,36 @@ final class SharedDifferences {
                 + " host's too, set clock.steer-system-clock = true and give it CAP_SYS_TIME.");
     }
 
-    /** Both daemons go on serving without a source for as long as they run. */
+    /** The others go on serving without a source for as long as they run. */
     static void carryHoldover(Draft draft) {
         draft.setByDefault(
                 ClockLimits.MAX_HOLDOVER.path,
                 "365 d",
                 "The old daemon has no limit, so only the error bound ends holdover.");
-        draft.differs("Without sources, gnomon's error bound grows by 1.3 s a day or more, and far faster soon after a"
-                + " start on sources whose own bound is wide. Once it passes clock.max-distance, or after"
+        draft.differs("Without sources, gnomon's error bound grows by clock.stability-ppm or more (1.3 s a day unless"
+                + " that is set), and far faster soon after a start on sources whose own bound is wide. Once it passes clock.max-distance, or after"
                 + " clock.max-holdover, gnomon falls back on local time if that is set, or else says that it is"
                 + " unsynchronised.");
     }
 
-    static void note(Draft draft) {
+    static void carryControlSocket(Draft draft) {
+        draft.setByDefault("control-socket", CONTROL_SOCKET, "For gnomon reload and gnomon step.");
+    }
+
+    /** For a daemon that cannot be told how to step. */
+    static void noteSteps(Draft draft) {
+        draft.differs("gnomon steps at the start by any amount. Later it steps once an error over clock.step-threshold"
+                + " has lasted for clock.step-after (60 s), and until then widens its bound or says that it is"
+                + " unsynchronised.");
+    }
+
+    static void note(Dialect dialect, Draft draft) {
         draft.differs("The root delay and dispersion in replies are gnomon's own error bound, which is often wider.");
         if (draft.sources.stream().anyMatch(SharedDifferences::burstsUnasked)) {
-            draft.differs(
-                    "Every server is first asked six times, 2 s apart, even without iburst. burst = false stops that.");
+            boolean hasIburst =
+                    Set.of(Dialect.CHRONY, Dialect.NTPD, Dialect.NTPSEC).contains(dialect);
+            draft.differs("Every server is first asked six times, 2 s apart"
+                    + (hasIburst ? ", even without iburst" : "") + ". burst = false stops that.");
         }
         if (draft.hasSource(entry -> Stream.of("gnss", "gpsd", "shm", "sock").anyMatch(entry::containsKey))) {
             draft.differs(

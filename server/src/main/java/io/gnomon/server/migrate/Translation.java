@@ -1,7 +1,7 @@
 package io.gnomon.server.migrate;
 
 import io.gnomon.server.directive.Line;
-import io.gnomon.server.settings.UserError;
+import io.gnomon.server.settings.TextFile;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -19,21 +19,35 @@ public record Translation(String text, String summary) {
     /** Reads the file and those that it includes. Resolves no name, and sends nothing. */
     public static Translation of(Path file, @Nullable Dialect stated) {
         Draft draft = new Draft();
-        List<Line> top = draft.files.read(file);
-        if (top.stream().noneMatch(Dialect::isKnown)) {
-            throw new UserError(file + ": holds no directive of chrony or ntpd. Name a chrony.conf or an ntp.conf.");
+        Dialect dialect = translate(file, stated, draft);
+        draft.setByDefault("state-dir", "/var/lib/gnomon", "");
+        Map<String, Object> accepted = Validation.accept(draft);
+        SharedDifferences.note(dialect, draft);
+        Report report = new Report(file, dialect, draft);
+        return new Translation(report.text(accepted), report.summary(accepted));
+    }
+
+    private static Dialect translate(Path file, @Nullable Dialect stated, Draft draft) {
+        String text = TextFile.read(file);
+        Dialect sectioned = stated == null ? Recognition.ofSections(file, text).orElse(null) : stated;
+        if (sectioned == Dialect.NTPD_RS) {
+            NtpdRsTables.translate(TomlSection.parse(file, text), draft);
+            return Dialect.NTPD_RS;
         }
+        if (sectioned == Dialect.TIMESYNCD) {
+            TimesyncdSettings.translate(TimesyncdFiles.read(file, text, draft), draft);
+            return Dialect.TIMESYNCD;
+        }
+        List<Line> top = draft.files.parse(file, text);
+        Recognition.requireDirective(file, top);
         List<Line> lines = Includes.expand(top, draft);
-        Dialect dialect = Dialect.of(
+        Dialect dialect = Recognition.ofDirectives(
                 file, Stream.concat(top.stream(), lines.stream()).distinct().toList(), stated);
         switch (dialect) {
             case CHRONY -> ChronyDirectives.translate(lines, draft);
-            case NTPD, NTPSEC -> NtpdDirectives.translate(lines, dialect, draft);
+            case OPENNTPD -> OpenntpdDirectives.translate(file, text, draft);
+            default -> NtpdDirectives.translate(lines, dialect, draft);
         }
-        draft.setByDefault("state-dir", "/var/lib/gnomon", "");
-        Map<String, Object> accepted = Validation.accept(draft);
-        SharedDifferences.note(draft);
-        Report report = new Report(file, dialect, draft);
-        return new Translation(report.text(accepted), report.summary(accepted));
+        return dialect;
     }
 }

@@ -10,7 +10,7 @@ final class UnsupportedDirectives {
     private static final Map<String, String> NOT_NEEDED = Map.of(
             "driftfile|nonvolatile|dumpdir|dumponexit|ntsdumpdir",
                     "gnomon keeps its own state in state-dir, and learns the frequency anew",
-            "cmdport|cmddeny|cmdratelimit|bindcmddevice|commandkey|generatecommandkey", "gnomon has no command port",
+            "commandkey|generatecommandkey", "over the network gnomon can only be read",
             "user|pidfile|rlimit", "gnomon's service has a user and limits of its own, and needs no PID file",
             "clientloglimit|mru", "gnomon's tables of clients have a fixed size",
             "logdir|logbanner|statsdir", "it only says where or how other lines' files are written",
@@ -30,17 +30,10 @@ final class UnsupportedDirectives {
                     "initstepslew",
                     "these hosts are not asked; to hold other services until the time is right, use gnomon wait"),
             Map.entry(
-                    "manual",
-                    "gnomon's time cannot be set by hand; with local-stratum it starts from the host's clock"),
-            Map.entry("maxclockerror", "gnomon's error bound grows by at least 15 ppm"),
-            Map.entry(
                     "stratumweight|combinelimit|maxjitter|maxdrift|fallbackdrift|clockprecision",
                     "gnomon chooses, combines and follows sources by its own rules"),
+            Map.entry("cmdratelimit", "chronyc's queries are not limited; keep chronyc.allow to hosts that you trust"),
             Map.entry("tempcomp", "gnomon reads no temperature sensor"),
-            Map.entry(
-                    "acquisitionport",
-                    "requests leave from random ports, which a firewall must let the replies back to"),
-            Map.entry("dscp", "gnomon does not mark its packets; a firewall rule can"),
             Map.entry("ptpport|ptpdomain", "gnomon does not carry NTP over PTP"),
             Map.entry("lock_all|sched_priority", "gnomon does not do this itself; see its service manager's settings"),
             Map.entry(
@@ -57,21 +50,22 @@ final class UnsupportedDirectives {
                     "name the server, as { broadcast = HOST }, or its key in accept-broadcasts.keys; a group goes in multicast-groups"),
             Map.entry("broadcastdelay", "gnomon measures the delay of broadcasts itself"),
             Map.entry(
-                    "allow|deny|restrict|unrestrict|interface|nic|bindaddress|binddevice|port|fudge|tinker|tos|makestep|local",
-                    "it belongs to the other daemon; if this file is that one's, say so with --from"));
+                    "allow|deny|restrict|unrestrict|interface|nic|bindaddress|binddevice|port|fudge|tinker|tos|makestep|local|listen|servers",
+                    "it belongs to another daemon; if this file is that one's, say so with --from"));
 
     private UnsupportedDirectives() {}
 
     static void note(Line line, Draft draft) {
-        find(NOT_NEEDED, line)
+        find(NOT_NEEDED, line.directive())
                 .ifPresentOrElse(
                         reason -> draft.notNeeded(line, reason),
-                        () -> draft.lost(line, find(LOST, line).orElse("gnomon has no such setting")));
+                        () -> draft.lost(line, find(LOST, line.directive()).orElse("gnomon has no such setting")));
     }
 
-    private static Optional<String> find(Map<String, String> reasons, Line line) {
+    /** @param reasons by a pattern of names */
+    static Optional<String> find(Map<String, String> reasons, String name) {
         return reasons.entrySet().stream()
-                .filter(entry -> line.directive().matches(entry.getKey()))
+                .filter(entry -> name.matches(entry.getKey()))
                 .map(Map.Entry::getValue)
                 .findFirst();
     }

@@ -7,6 +7,7 @@ import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.SourceEntry;
 import io.gnomon.server.settings.UserError;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +35,11 @@ final class Validation {
                 hasLostTrust |= setting.values().containsKey("nts.trust");
             }
         }
-        for (Proposal source : draft.sources) {
+        // A lock is refused until the source that it names is there.
+        List<Proposal> sources = draft.sources.stream()
+                .sorted(Comparator.comparing(source -> source.values().containsKey("lock")))
+                .toList();
+        for (Proposal source : sources) {
             if (hasLostTrust && source.values().containsKey("nts")) {
                 draft.lost(
                         source.lines().getFirst(),

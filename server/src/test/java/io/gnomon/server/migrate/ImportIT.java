@@ -80,6 +80,7 @@ class ImportIT {
                     refclock PPS %s refid ATOM lock NMEA
                     port 11701
                     allow 127
+                    bindcmdaddress /
                     """.formatted(receiver.pulseFile()));
             try (Child _ = GnomonProcess.serve(
                     folder, imported.text() + "state-dir = null, control-socket = null, http.listen = null")) {
@@ -90,6 +91,25 @@ class ImportIT {
                 assertThat(reply.packet().stratum()).isEqualTo(1);
                 assertThat(reply.covers(4.6)).isTrue();
             }
+        }
+    }
+
+    @Test
+    void anotherUserMayWriteToASegmentThatWasOpenedToIt() throws Exception {
+        Prerequisites.isolation();
+        String python = Prerequisites.program("python3").toString();
+        String attach =
+                "import ctypes, os; os.setuid(%d); print(ctypes.CDLL(None).shmget(0x4E545039, 96, 0o1600) >= 0)";
+        // As an earlier run without the option would have left it.
+        assertThat(Child.run(folder, python, "-c", attach.formatted(0))).contains("True");
+        assertThat(Child.run(folder, python, "-c", attach.formatted(1))).contains("False");
+        Imported imported =
+                Imported.of(folder, "chrony.conf", "refclock SHM 9:perm=0666\nport 11701\ncmdport 0\nbindcmdaddress /");
+        try (Child _ = GnomonProcess.serve(
+                folder, imported.text() + "state-dir = null, control-socket = null, http.listen = null")) {
+            await().atMost(Child.PATIENCE)
+                    .until(() ->
+                            Child.run(folder, python, "-c", attach.formatted(1)).contains("True"));
         }
     }
 

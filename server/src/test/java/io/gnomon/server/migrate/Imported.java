@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** A translation, read back the way that the server reads its settings. */
 record Imported(String text, Config settings) {
@@ -24,7 +25,11 @@ record Imported(String text, Config settings) {
 
     /** Fails unless the result passes the check. */
     static Imported of(Path folder, Path configuration) throws IOException {
-        String text = Translation.of(configuration, null).text();
+        return of(folder, configuration, null);
+    }
+
+    static Imported of(Path folder, Path configuration, @Nullable Dialect stated) throws IOException {
+        String text = Translation.of(configuration, stated).text();
         Path file = Files.writeString(folder.resolve("imported.conf"), text);
         var _ = CheckedSettings.load(new SettingsLayers(file, Map.of(), List.of()));
         return new Imported(text, ConfigFactory.parseString(text));

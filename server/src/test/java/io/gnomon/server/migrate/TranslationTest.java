@@ -55,18 +55,25 @@ class TranslationTest {
             chrony.conf | refclock PHC /dev/ptp0 poll 0 offset -37                   | { phc = /dev/ptp0, timescale = tai }
             chrony.conf | refclock PPS /dev/pps1:clear                               | { pps = /dev/pps1, edge = clear }
             chrony.conf | refclock SOCK /run/a.sock delay 0.002                      | { sock = /run/a.sock, accuracy = 0.001 }
-            chrony.conf | refclock SHM 0:perm=0644 offset 0.1 noselect; refclock SHM 1 precision 1e-7 | { shm = 0, offset = 0.1, no-select = true }, { shm = 1 }
-            chrony.conf | refclock PPS /dev/pps0 lock NMEA prefer; refclock SHM 0 refid NMEA offset 0.135 delay 0.2 noselect | { pps = /dev/pps0, prefer = true }, { shm = 0, offset = 0.135, reference-id = NMEA }
+            chrony.conf | refclock SHM 0:perm=0644 offset 0.1 noselect; refclock SHM 1 precision 1e-7 | { shm = 0, permissions = "0644", offset = 0.1, no-select = true }, { shm = 1 }
+            chrony.conf | refclock SHM 0:perm=0666 trust; server a trust             | { shm = 0, permissions = "0666", trust = true }, { server = a, trust = true }
+            ntp.conf    | server a true; pool -6 b                                   | { server = a, trust = true }, { pool = b, family = ipv6, count = 8 }
+            ntp.conf    | server 127.127.28.2; server 127.127.28.3 mode 1            | { shm = 2, permissions = "0666" }, { shm = 3 }
+            chrony.conf | refclock PPS /dev/pps0 lock NMEA prefer; refclock SHM 0 refid NMEA offset 0.135 delay 0.2 noselect | { shm = 0, offset = 0.135, reference-id = NMEA, name = NMEA }, { pps = /dev/pps0, prefer = true, lock = NMEA }
             ntp.conf    | server -4 a.example iburst # the nearest                   | { server = a.example, family = ipv4 }
             ntp.conf    | server -6 a.example; server -6 192.0.2.1                   | { server = a.example, family = ipv6 }, { server = "192.0.2.1" }
             chrony.conf | pool a.example ipv4; pool a.example ipv6                   | { pool = a.example, family = ipv4 }, { pool = a.example, family = ipv6 }
             chrony.conf | bindacqaddress 192.0.2.7; bindacqaddress 2001:db8::7; server a.example ipv6 | { server = a.example, family = ipv6, from = "2001:db8::7" }
             ntp.conf    | tos maxclock 11; pool a.example; pool b.example; server c.example | { pool = a.example, count = 4 }, { pool = b.example, count = 4 }, { server = c.example }
             ntp.conf    | server 127.127.28.0; fudge 127.127.28.0 time1 0.1 refid GPS; server 127.127.28.1 prefer | { shm = 0, offset = 0.1, reference-id = GPS }, { shm = 1, prefer = true }
-            ntp.conf    | server 127.127.28.0 prefer; server 127.127.22.0; fudge 127.127.22.0 flag2 1 | { shm = 0, prefer = true }, { pps = /dev/pps0, edge = clear }
+            ntp.conf    | server 127.127.28.0 prefer; server 127.127.22.0; fudge 127.127.22.0 flag2 1 | { shm = 0, prefer = true, name = SHM0 }, { pps = /dev/pps0, edge = clear, lock = SHM0 }
+            ntp.conf    | server 127.127.22.0; server 127.127.46.0 prefer            | { gpsd = "127.0.0.1:2947", device = /dev/gps0, prefer = true, name = GPSD0 }, { pps = /dev/pps0, lock = GPSD0 }
+            ntp.conf    | server 127.127.28.0 prefer; server 127.127.22.0; server a prefer | { shm = 0, prefer = true }, { pps = /dev/pps0 }, { server = a, prefer = true }
             ntp.conf    | refclock nmea path /dev/ttyS0 ppspath /dev/pps0 flag1 1 baud 9600 | { gnss = /dev/ttyS0, pps = /dev/pps0, baud = 9600 }
-            chrony.conf | refclock SHM 0 refid NMEA; refclock PPS /dev/pps0 lock NMEA | { shm = 0, reference-id = NMEA }, { pps = /dev/pps0 }
-            chrony.conf | refclock SHM 0 precision 1e-3 noselect; refclock PPS /dev/pps0 lock SHM0 | { shm = 0 }, { pps = /dev/pps0 }
+            chrony.conf | refclock SHM 0 refid NMEA; refclock PPS /dev/pps0 lock NMEA | { shm = 0, reference-id = NMEA, name = NMEA }, { pps = /dev/pps0, lock = NMEA }
+            chrony.conf | refclock SOCK /run/a refid UBLOX noselect; refclock PPS /dev/pps0 lock UBLOX | { sock = /run/a, reference-id = UBLO, name = UBLO }, { pps = /dev/pps0, lock = UBLO }
+            chrony.conf | refclock SHM 2; refclock PPS /dev/pps0 lock SHM0           | { shm = 2 }, { pps = /dev/pps0, lock = SHM2 }
+            chrony.conf | refclock SHM 0 precision 1e-3 noselect; refclock PPS /dev/pps0 lock SHM0 | { shm = 0 }, { pps = /dev/pps0, lock = SHM0 }
             chrony.conf | refclock SHM 0 poll 6 precision 1e-2                       | { shm = 0, accuracy = 0.01 }
             chrony.conf | refclock SHM 2 precision 1e-1 refid GNSS1                  | { shm = 2, reference-id = GNSS }
             chrony.conf | refclock PHC /dev/ptp_hyperv poll 3 dpoll -2 offset 0 stratum 2 | { phc = /dev/ptp_hyperv, stratum = 2 }
@@ -103,6 +110,14 @@ class TranslationTest {
             chrony.conf | server a nts                            | nts.tolerate-clock = none
             chrony.conf | server a nts; nocerttimecheck 1         | nts.tolerate-clock = any
             chrony.conf | hwtimestamp eth0; hwtimestamp eth1      | hardware-timestamps = [eth0, eth1]
+            chrony.conf | hwtimestamp *                           | hardware-timestamps = ["*"]
+            chrony.conf | local stratum 10 activate 0.5           | local-stratum = 10, local-activate = 0.5
+            chrony.conf | local orphan activate 1e-3              | clock.orphan-stratum = 10, local-activate = 0.001
+            chrony.conf | acquisitionport 1234; dscp 46           | acquisition-port = 1234, dscp = 46
+            chrony.conf | acquisitionport 1234; acquisitionport 0 | acquisition-port = null
+            chrony.conf | maxclockerror 0.1                       | clock.stability-ppm = 0.1
+            ntp.conf    | server a                                | dscp = 46
+            ntp.conf    | dscp 0                                  | dscp = 0
             chrony.conf | log tracking; logdir /var/log/chrony    | audit.dir = /var/log/gnomon
             chrony.conf | sourcedir /run/absent-dhcp              | source-dirs = [/run/absent-dhcp, /run/gnomon/sources.d]
             chrony.conf | leapsecmode slew; smoothtime 400 0.001 leaponly; bindaddress ::1 | listen = [{ address = "0.0.0.0:123", smear = true }, { address = "[::1]:123", smear = true }]
@@ -147,7 +162,9 @@ class TranslationTest {
             chrony.conf | maxdistance 16.0                    | clock.max-distance is 15
             chrony.conf | makestep 1 3                        | not limited to the first updates
             chrony.conf | rtcsync                             | only if clock.steer-system-clock
-            chrony.conf | cmdallow 10.0.0.0/8                 | other hosts cannot use chronyc
+            chrony.conf | cmdallow 10.0.0.0/8                 | chronyc can only read
+            chrony.conf | refclock PPS /dev/pps0 lock NMEA    | has the refid NMEA
+            chrony.conf | manual                              | gnomon settime
             chrony.conf | server a trust                      | can outvote
             chrony.conf | ratelimit                           | lets some replies leak
             ntp.conf    | restrict default nomodify           | answers ntpq from anywhere
@@ -197,9 +214,9 @@ class TranslationTest {
 
     @Test
     void unknownDirectivesAndOptionsAreNamedButNoPassword() throws IOException {
-        assertThat(Imported.of(folder, "ntp.conf", "server a.example true version 3\nfrobnicate 1\ncrypto pw sesame")
+        assertThat(Imported.of(folder, "ntp.conf", "server a.example preempt version 3\nfrobnicate 1\ncrypto pw sesame")
                         .text())
-                .contains("left out: true;", "left out: version 3;", "line 2: frobnicate 1", "line 3: crypto")
+                .contains("left out: preempt;", "left out: version 3;", "line 2: frobnicate 1", "line 3: crypto")
                 .doesNotContain("sesame");
     }
 
@@ -219,7 +236,7 @@ class TranslationTest {
     void anotherKindOfFileIsRefused(String text) {
         assertThatThrownBy(() -> Imported.of(folder, "chrony.conf", text))
                 .isInstanceOf(UserError.class)
-                .hasMessageContaining("no directive of chrony or ntpd");
+                .hasMessageContaining("no directive of chrony, ntpd");
     }
 
     @Test
@@ -241,7 +258,9 @@ class TranslationTest {
                         .forEach(word -> text.append(' ').append(words.get(word)));
                 text.append('\n');
             }
-            assertThat(Imported.of(folder, "jumble", text.toString()).text()).contains("line 1: driftfile drift");
+            Path file = Files.writeString(folder.resolve("jumble"), text);
+            Dialect dialect = round % 2 == 0 ? Dialect.CHRONY : Dialect.NTPD;
+            assertThat(Imported.of(folder, file, dialect).text()).contains("line 1: driftfile drift");
         }
     }
 }

@@ -10,19 +10,20 @@ import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** {@code bindacqaddress} and {@code bindacqdevice}, which say for all sources at once where requests leave from. */
-final class ChronyAcquisition {
+/** Where requests leave from: chrony's {@code bindacqaddress} and {@code bindacqdevice}, and OpenNTPD's {@code query from}. */
+final class Acquisition {
     /** By whether it is for IPv4, which comes first. */
     private final Map<Boolean, Line> addresses = new TreeMap<>(Comparator.reverseOrder());
 
     private @Nullable String device;
 
     void add(Line line) {
+        String word = line.argument(0);
         if (line.directive().equals("bindacqdevice")) {
-            device = line.argument(0);
+            device = word;
             return;
         }
-        InetAddress address = Subnet.literal(line.argument(0));
+        InetAddress address = Subnet.literal(line.arguments().getLast());
         if (address.isAnyLocalAddress()) {
             addresses.remove(address instanceof Inet4Address);
         } else {
@@ -47,7 +48,7 @@ final class ChronyAcquisition {
         }
     }
 
-    private void bindAddress(String host, Map<String, Object> entry, Draft draft) {
+    void bindAddress(String host, Map<String, Object> entry, Draft draft) {
         Optional<AddressLiteral> literal = AddressLiteral.parse(host);
         Optional<Boolean> isIpv4 = literal.map(known -> known.address() instanceof Inet4Address)
                 .or(() -> Optional.ofNullable(entry.get("family")).map("ipv4"::equals));
@@ -55,7 +56,7 @@ final class ChronyAcquisition {
                 ? addresses.get(isIpv4.get())
                 : addresses.values().stream().findFirst().orElse(null);
         if (line != null) {
-            entry.put("from", line.argument(0));
+            entry.put("from", line.arguments().getLast());
             if (isIpv4.isEmpty()) {
                 draft.changed(line, "a source that is given by name is asked only in this address's family");
             }
