@@ -70,7 +70,8 @@ CASES = {
     "public": Case(
         "chrony",
         servers(3)
-        + "allow\ndeny 203.0.113\nratelimit interval 1 burst 16\nbindacqaddress 192.0.2.3\nbinddevice eth0\n",
+        + "allow\ndeny 203.0.113\nratelimit interval 1 burst 16\nbindacqaddress 192.0.2.3\nbinddevice eth0\n"
+        + "acquisitionport 1234\ndscp 46\nhwtimestamp *\n",
         LATER_STEP,
     ),
     "client-only": Case("chrony", servers(1) + "makestep 0.1 3\n"),

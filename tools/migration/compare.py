@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,17 +16,19 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 PEERS = Path(os.environ["PEERS"])
 GNOMON = str(ROOT / "gnomon")
-# The cases mostly wait, but each gnomon needs a few seconds of a core to start.
-AT_ONCE = 8
+# The cases mostly wait, so all run at once. What needs a core, as an import and a start do, is done in turn.
+IMPORTING = threading.Lock()
 
 
 def compare(name: str, folder: Path) -> bool:
     case = CASES[name]
     original = write_original(case, folder)
-    imported = subprocess.run([GNOMON, "import", "--from", case.daemon, original], capture_output=True, text=True)
+    with IMPORTING:
+        imported = subprocess.run([GNOMON, "import", "--from", case.daemon, original], capture_output=True, text=True)
     imported.check_returncode()
-    # These name the package's folders, which a test must leave alone.
-    (folder / "gnomon.conf").write_text(re.sub(r"(?m)^(state-dir|control-socket) = .*", "", imported.stdout))
+    # These name the packages' folders, which a test must leave alone.
+    settings = re.sub(r"(?m)^(state-dir|control-socket) = .*", "", imported.stdout)
+    (folder / "gnomon.conf").write_text(settings.replace("/run/chrony/", f"{folder}/"))
     runs = [
         start(name, folder / "old.log", old_daemon(case, original)),
         start(name, folder / "gnomon.log", [GNOMON, "serve", "--config", str(folder / "gnomon.conf")]),
@@ -81,8 +84,10 @@ def main(names: list[str]) -> int:
     if not set(names) <= set(CASES):
         print(f"Name any of {', '.join(CASES)}.", file=sys.stderr)
         return 2
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(AT_ONCE) as pool:
-        results = list(pool.map(lambda name: compare(name, Path(scratch, name)), names or CASES))
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(len(CASES)) as pool:
+        # A daemon that does not follow the jump is watched for longest, so those cases start first.
+        ordered = sorted(names or CASES, key=lambda name: "long after the jump" not in CASES[name].differences)
+        results = list(pool.map(lambda name: compare(name, Path(scratch, name)), ordered))
     print(f"import: {results.count(True)} passed, {results.count(False)} failed")
     return 0 if all(results) else 1
 

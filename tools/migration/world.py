@@ -32,6 +32,9 @@ class World:
         self.is_silent = False
         self.sent = 0.0
         self.requesters: set[str] = set()
+        self.request_ports: set[int] = set()
+        self.request_dscps: set[int] = set()
+        self.reply_dscps: set[int] = set()
         # Each request comes from another address, so that watching the daemon does not trip its rate limit.
         self.hosts = itertools.cycle(range(10, 250))
         self.holder = subprocess.Popen(
@@ -65,7 +68,8 @@ class World:
         written = 0
         while True:
             for server in select.select(servers, [], [], 0.1)[0]:
-                request, client = server.recvfrom(1024)
+                request, client = receive(server, self.request_dscps)
+                self.request_ports.add(client[1])
                 self.requesters.add(client[0])
                 if not self.is_silent:
                     server.sendto(self.answer(request), client)
@@ -112,7 +116,7 @@ class World:
                 client.sendto(request, DAEMON)
                 time.sleep(0.02)
             while len(replies) < len(requests) and select.select([client], [], [], 1.5)[0]:
-                replies.append(client.recv(1024))
+                replies.append(receive(client, self.reply_dscps)[0])
         return replies
 
 
@@ -122,8 +126,16 @@ def time_request() -> bytes:
 
 def bound(address: str, port: int) -> socket.socket:
     opened = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    opened.setsockopt(socket.IPPROTO_IP, socket.IP_RECVTOS, 1)
     opened.bind((address, port))
     return opened
+
+
+def receive(opened: socket.socket, dscps: set[int]) -> tuple[bytes, tuple[str, int]]:
+    """Adds the packet's DSCP to the set."""
+    packet, controls, _, sender = opened.recvmsg(1024, socket.CMSG_SPACE(4))
+    dscps.update(value[0] >> 2 for _, _, value in controls)
+    return packet, sender
 
 
 def require_isolation() -> None:
