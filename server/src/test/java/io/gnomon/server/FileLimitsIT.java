@@ -208,6 +208,19 @@ class FileLimitsIT {
     }
 
     @Test
+    @TriesLimit("An imported TOML file")
+    void tomlImports() throws Exception {
+        String table = "[[source]]\nmode = 'server'\naddress = 'a.test'\n";
+        String longest = table + "list = [" + "1,".repeat(65_000) + "]\n";
+        try (Child full = GnomonProcess.start(folder, "import", write("ntp.toml", longest).toString())) {
+            assertThat(full.awaitSuccess()).contains("a.test", "source.list");
+        }
+        try (Child over = GnomonProcess.start(folder, "import", write("ntp.toml", longest.repeat(10)).toString())) {
+            over.awaitOutput("limit of 128 KiB");
+        }
+    }
+
+    @Test
     @TriesLimit("An imported file with its includes")
     void imports() throws Exception {
         IntFunction<String> line = host -> host % 2 == 0

@@ -74,6 +74,7 @@ class TranslationTest {
             chrony.conf | refclock SOCK /run/a refid UBLOX noselect; refclock PPS /dev/pps0 lock UBLOX | { sock = /run/a, reference-id = UBLO, name = UBLO }, { pps = /dev/pps0, lock = UBLO }
             chrony.conf | refclock SHM 2; refclock PPS /dev/pps0 lock SHM0           | { shm = 2 }, { pps = /dev/pps0, lock = SHM2 }
             chrony.conf | refclock SHM 0 precision 1e-3 noselect; refclock PPS /dev/pps0 lock SHM0 | { shm = 0 }, { pps = /dev/pps0, lock = SHM0 }
+            chrony.conf | refclock SHM 0 delay 0.002 precision -20                   | { shm = 0, accuracy = 0.001 }
             chrony.conf | refclock SHM 0 poll 6 precision 1e-2                       | { shm = 0, accuracy = 0.01 }
             chrony.conf | refclock SHM 2 precision 1e-1 refid GNSS1                  | { shm = 2, reference-id = GNSS }
             chrony.conf | refclock PHC /dev/ptp_hyperv poll 3 dpoll -2 offset 0 stratum 2 | { phc = /dev/ptp_hyperv, stratum = 2 }
@@ -164,6 +165,7 @@ class TranslationTest {
             chrony.conf | rtcsync                             | only if clock.steer-system-clock
             chrony.conf | cmdallow 10.0.0.0/8                 | chronyc can only read
             chrony.conf | refclock PPS /dev/pps0 lock NMEA    | has the refid NMEA
+            chrony.conf | maxchange 0.000001 1 1              | nor has an error under clock.step-threshold
             chrony.conf | manual                              | gnomon settime
             chrony.conf | server a trust                      | can outvote
             chrony.conf | ratelimit                           | lets some replies leak
