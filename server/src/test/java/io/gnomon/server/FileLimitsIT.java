@@ -212,10 +212,12 @@ class FileLimitsIT {
     void tomlImports() throws Exception {
         String table = "[[source]]\nmode = 'server'\naddress = 'a.test'\n";
         String longest = table + "list = [" + "1,".repeat(65_000) + "]\n";
-        try (Child full = GnomonProcess.start(folder, "import", write("ntp.toml", longest).toString())) {
+        try (Child full =
+                GnomonProcess.start(folder, "import", write("ntp.toml", longest).toString())) {
             assertThat(full.awaitSuccess()).contains("a.test", "source.list");
         }
-        try (Child over = GnomonProcess.start(folder, "import", write("ntp.toml", longest.repeat(10)).toString())) {
+        try (Child over = GnomonProcess.start(
+                folder, "import", write("ntp.toml", longest.repeat(10)).toString())) {
             over.awaitOutput("limit of 128 KiB");
         }
     }

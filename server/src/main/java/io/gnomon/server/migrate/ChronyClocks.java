@@ -92,7 +92,7 @@ final class ChronyClocks {
                 .orElse(BigDecimal.ZERO)
                 .divide(BigDecimal.TWO)
                 // Some files give ntpd's power of two, such as -20, which is no number of seconds.
-.add(options.decimal("precision").orElse(BigDecimal.ZERO).max(BigDecimal.ZERO));
+                .add(options.decimal("precision").orElse(BigDecimal.ZERO).max(BigDecimal.ZERO));
         ReferenceClockOptions.read(line, options, entry, draft);
         if (!parameters.isEmpty()) {
             draft.changed(line, "left out: " + String.join(", ", parameters));

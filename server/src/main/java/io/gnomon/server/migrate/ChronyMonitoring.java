@@ -35,7 +35,7 @@ final class ChronyMonitoring {
         try {
             switch (line.directive()) {
                 case "cmdport" -> port = ListenEntries.port(line.argument(0));
-                case "bindcmdaddress" -> bind(line, line.argument(0));
+                case "bindcmdaddress" -> bind(line.argument(0));
                 case "bindcmddevice" -> throw new Untranslatable("chronyc.listen takes addresses, and no interface");
                 default -> access.add(line);
             }
@@ -49,7 +49,7 @@ final class ChronyMonitoring {
         }
     }
 
-    private void bind(Line line, String word) {
+    private void bind(String word) {
         if (!word.startsWith("/")) {
             InetAddress address = Subnet.literal(word);
             addresses.replaceAll(earlier -> ListenEntries.isSameFamily(earlier, address) ? address : earlier);

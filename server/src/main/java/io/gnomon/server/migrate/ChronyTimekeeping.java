@@ -94,7 +94,7 @@ final class ChronyTimekeeping {
                 line,
                 "beyond the limit gnomon never exits: it says that it is unsynchronised until"
                         + " the sources come back or gnomon step is run; the first setting of the clock has no limit,"
- + " and nor has an error under clock.step-threshold, which is slewed away");
+                        + " and nor has an error under clock.step-threshold, which is slewed away");
     }
 
     private void makeStep(Line line) {

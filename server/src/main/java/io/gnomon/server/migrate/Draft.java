@@ -208,7 +208,7 @@ final class Draft {
         return notes.stream()
                 .filter(note -> note.outcome() == outcome && worst.get(note.line()) == outcome)
                 .sorted(Comparator.comparing((Note note) -> order.getOrDefault(note.line(), 0))
-                        .thenComparing(note -> note.line().number()))
+                        .thenComparingInt(note -> note.line().number()))
                 .collect(Collectors.groupingBy(
                         Note::line, LinkedHashMap::new, Collectors.mapping(Note::reason, Collectors.toList())));
     }

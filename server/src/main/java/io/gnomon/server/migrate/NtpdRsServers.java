@@ -165,7 +165,7 @@ final class NtpdRsServers {
     }
 
     private void limitRate() {
-        Server strictest = Collections.max(servers, Comparator.comparing(Server::cutoffMillis));
+        Server strictest = Collections.max(servers, Comparator.comparingLong(Server::cutoffMillis));
         if (strictest.cutoffMillis <= 0) {
             draft.setByDefault("rate-limit.enabled", false, "Without a cache and a cutoff, ntpd-rs limits no one.");
             return;
