@@ -121,6 +121,8 @@ public record Settings(
         Map<Boolean, List<SourceEntry>> isOnNetwork = sources.stream()
                 .collect(Collectors.partitioningBy(entry -> UpstreamSettings.KINDS.contains(entry.kind())));
         AuthSettings auth = AuthSettings.read(root);
+        // Only checked here, since a server takes it up before its first line.
+        LogFormat.asksForJson(root);
         return new Settings(
                 ListenSettings.read(root),
                 ClientPolicySettings.read(root),

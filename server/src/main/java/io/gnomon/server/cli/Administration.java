@@ -5,6 +5,7 @@ import io.gnomon.core.sync.StepResult;
 import io.gnomon.metrics.report.Json;
 import io.gnomon.server.Daemon;
 import io.gnomon.server.LogCapture;
+import io.gnomon.server.LogFormat;
 import io.gnomon.server.Settings;
 import io.gnomon.server.admin.Answer;
 import io.gnomon.server.admin.ControlRequest;
@@ -84,6 +85,7 @@ final class Administration implements AutoCloseable {
             checked.warnings().forEach(LOG::warn);
             Settings settings = checked.settings();
             daemon.reload(settings);
+            LogFormat.follow(checked.root());
             if (isListening) {
                 socket.listenAt(settings.controlSocket(), false);
             }

@@ -1,8 +1,8 @@
 package io.gnomon.server.cli;
 
+import io.gnomon.server.LogFormat;
 import io.gnomon.server.Version;
 import io.gnomon.server.settings.UserError;
-import io.gnomon.server.text.Printable;
 import java.util.List;
 import java.util.Optional;
 import picocli.CommandLine;
@@ -63,7 +63,7 @@ public final class Gnomon implements CommandLine.IVersionProvider {
                 })
                 .setExecutionExceptionHandler((thrown, command, _) -> {
                     if (thrown instanceof UserError) {
-                        command.getErr().println(Printable.line("gnomon: " + thrown.getMessage()));
+                        command.getErr().println(LogFormat.failure(String.valueOf(thrown.getMessage())));
                         return 1;
                     }
                     throw thrown;

@@ -3,6 +3,7 @@ package io.gnomon.server.cli;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.status.ClockReading;
 import io.gnomon.server.Daemon;
+import io.gnomon.server.LogFormat;
 import io.gnomon.server.LogQueue;
 import io.gnomon.server.Settings;
 import io.gnomon.server.Version;
@@ -86,6 +87,7 @@ final class ServeCommand implements Callable<Integer> {
         Supervisor supervisor = new Supervisor(System.getenv(), readyFile(), parts);
         SettingsLayers layers = flags.layers();
         CheckedSettings checked = CheckedSettings.loadToServe(layers);
+        LogFormat.follow(checked.root());
         checked.warnings().forEach(LOG::warn);
         Optional<ProcessHandle> predecessor = predecessor();
         try (Daemon daemon = new Daemon(checked.settings(), parts);
