@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>gnomon-packaging</artifactId>
-  <description>The tarball and the Debian package, and the tests of all that is shipped.</description>
+  <description>The tarball, the Debian and RPM packages, and the tests of all that is shipped.</description>
 
   <properties>
     <!-- -Darchives=none leaves only the tree in target/gnomon. -->
@@ -112,6 +112,7 @@
       <!-- For CI, and for a change to what is shipped: the archives, the image and the deployments take two minutes. -->
       <id>packaging</id>
       <properties>
+        <archives>tarball deb rpm</archives>
         <skipITs>false</skipITs>
       </properties>
     </profile>

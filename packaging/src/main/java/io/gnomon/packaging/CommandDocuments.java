@@ -43,7 +43,7 @@ public final class CommandDocuments {
 
     private static String section(CommandSpec command) {
         StringBuilder roff = new StringBuilder(".SS \"" + command.qualifiedName());
-        command.positionalParameters().forEach(parameter -> roff.append(' ').append(parameter.paramLabel()));
+        command.positionalParameters().forEach(parameter -> roff.append(' ').append(synopsis(parameter)));
         roff.append("\"\n").append(text(command.usageMessage().description()));
         Stream.concat(command.positionalParameters().stream(), command.options().stream())
                 .filter(argument -> !argument.hidden() && !isHelp(argument))
@@ -51,7 +51,18 @@ public final class CommandDocuments {
                         .append(heading(argument).replace("-", "\\-"))
                         .append('\n')
                         .append(text(argument.description())));
+        command.usageMessage()
+                .exitCodeList()
+                .forEach((status, meaning) -> roff.append(".TP\nExit status ")
+                        .append(status)
+                        .append('\n')
+                        .append(text(meaning)));
         return roff.toString();
+    }
+
+    private static String synopsis(ArgSpec parameter) {
+        String label = parameter.arity().min() == 0 ? "[" + parameter.paramLabel() + "]" : parameter.paramLabel();
+        return parameter.isMultiValue() ? label + "..." : label;
     }
 
     private static boolean isHelp(ArgSpec argument) {
@@ -71,7 +82,7 @@ public final class CommandDocuments {
     }
 
     /** The leading escape keeps a full stop or an apostrophe from being read as a request. */
-    private static String text(String[] lines) {
+    private static String text(String... lines) {
         String joined = String.join(" ", lines).replace("%n", " ").replace('\n', ' ');
         return "\\&" + joined.replace("\\", "\\e").replace("-", "\\-") + "\n";
     }

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The tarball and the Debian package, unpacked far from the checkout and from any other Java. */
+/** The tarball and the Debian and RPM packages, unpacked far from the checkout and from any other Java. */
 class ArchivesIT {
     @TempDir
     static Path debian;
@@ -52,20 +52,60 @@ class ArchivesIT {
     @Test
     void theDebianPackageServesWithItsDefaultSettings() throws Exception {
         Path root = unpackedDeb();
-        Files.writeString(root.resolve("etc/gnomon/conf.d/test.conf"), """
-                local-stratum = 7
-                source-dirs = []
-                state-dir = "%1$s"
-                control-socket = "%1$s/control"
-                """.formatted(folder));
-        try (Child gnomon = startWithoutJava(
-                root.resolve("usr/bin/gnomon"), "serve", "--config", root + "/etc/gnomon/gnomon.conf")) {
-            gnomon.awaitOutput("is serving");
-            Clients.assertServesTime(123, 7);
-        }
+        assertServesWithItsDefaultSettings(root);
         assertThat(root.resolve("DEBIAN/conffiles"))
                 .hasContent("/etc/dhcp/dhclient-exit-hooks.d/gnomon\n/etc/gnomon/gnomon.conf");
         Child.run(root, "md5sum", "--quiet", "-c", "DEBIAN/md5sums");
+    }
+
+    @Test
+    void theRpmsPassRpmsChecksAndServe() throws Exception {
+        String rpm = Prerequisites.program("rpm").toString();
+        String server = Built.archive("gnomon-[0-9]*.rpm").toString();
+        String systemClock = Built.archive("gnomon-system-clock-*.rpm").toString();
+        assertThat(Child.run(folder, rpm, "--dbpath", folder + "/keys", "--checksig", server, systemClock))
+                .contains(server + ": digests OK", systemClock + ": digests OK");
+
+        // The scriptlets and the dependencies need a whole RPM system.
+        Path root = folder.resolve("root");
+        Child.run(folder, rpm, "--root=" + root, "--install", "--nodeps", "--noscripts", server, systemClock);
+        assertThat(Child.run(folder, rpm, "--root=" + root, "--verify", "--nodeps", "gnomon", "gnomon-system-clock"))
+                .isEmpty();
+        assertThat(Child.run(folder, rpm, "--root=" + root, "--query", "--configfiles", "gnomon"))
+                .isEqualTo("/etc/gnomon/gnomon.conf\n");
+        assertThat(Child.run(folder, rpm, "--root=" + root, "--query", "--requires", "gnomon"))
+                .as("it asks the system for glibc, and for nothing that it brings itself")
+                .contains("libc.so.6")
+                .doesNotContain("libj", "python");
+        assertMakesTheTimeDaemon(root);
+        assertServesWithItsDefaultSettings(root);
+        assertThat(root.resolve("usr/share/doc/gnomon/docs/install.md"))
+                .content()
+                .contains("No RPM system has run");
+    }
+
+    @Test
+    void onlyThePackageThatSteersDisplacesOtherTimeDaemons() throws Exception {
+        Path root = folder.resolve("root");
+        Child.run(
+                folder,
+                Prerequisites.program("dpkg-deb").toString(),
+                "--raw-extract",
+                Built.archive("gnomon-system-clock_*.deb").toString(),
+                root.toString());
+        assertThat(Files.readAllLines(root.resolve("DEBIAN/control")))
+                .contains("Provides: time-daemon", "Conflicts: time-daemon", "Replaces: time-daemon");
+        assertMakesTheTimeDaemon(root);
+
+        assertThat(unpackedDeb().resolve("DEBIAN/control")).content().doesNotContain("time-daemon");
+        assertThat(unpackedDeb().resolve("usr/lib/systemd/ntp-units.d")).doesNotExist();
+    }
+
+    @Test
+    void theManualSaysWhichClockBoundClientsWork() throws Exception {
+        assertThat(unpackedDeb().resolve("usr/share/doc/gnomon/docs/host-clock.md"))
+                .content()
+                .contains("version 2 clients only", "shm1");
     }
 
     @Test
@@ -101,7 +141,11 @@ class ArchivesIT {
                 "--warnings",
                 "-l",
                 unpackedDeb() + "/usr/share/man/man1/gnomon.1.gz");
-        assertThat(page).doesNotContain("warning:", "@").contains("--take-over", "gnomon gnss probe");
+        assertThat(page)
+                .doesNotContain("warning:", "@")
+                .contains("--take-over", "--min-share", "gnomon gnss probe", "gnomon gnss setup DEVICE")
+                .contains("gnomon block [NETWORK]", "gnomon compare HOST[:PORT]...")
+                .containsIgnoringWhitespaces("Exit status 3 No gnomon answered.");
         Gnomon.commandLine()
                 .getSubcommands()
                 .keySet()
@@ -121,6 +165,30 @@ class ArchivesIT {
                         unpackedDeb() + "/usr/share/bash-completion/completions/gnomon",
                         typed))
                 .isEqualToIgnoringWhitespace(completed);
+    }
+
+    private void assertServesWithItsDefaultSettings(Path root) throws Exception {
+        Files.writeString(root.resolve("etc/gnomon/conf.d/test.conf"), """
+                local-stratum = 7
+                source-dirs = []
+                state-dir = "%1$s"
+                control-socket = "%1$s/control"
+                """.formatted(folder));
+        try (Child gnomon = startWithoutJava(
+                root.resolve("usr/bin/gnomon"), "serve", "--config", root + "/etc/gnomon/gnomon.conf")) {
+            gnomon.awaitOutput("is serving");
+            Clients.assertServesTime(123, 7);
+        }
+    }
+
+    private static void assertMakesTheTimeDaemon(Path root) throws IOException {
+        Path systemd = root.resolve("usr/lib/systemd");
+        assertThat(systemd.resolve("ntp-units.d/40-gnomon.list")).hasContent("gnomon.service");
+        assertThat(Files.readAllLines(systemd.resolve("system/gnomon.service.d/gnomon-system-clock.conf")))
+                .contains("AmbientCapabilities=CAP_SYS_TIME")
+                .filteredOn(line -> line.startsWith("Conflicts="))
+                .flatMap(line -> List.of(line.replace(".service", "").split("[= ]")))
+                .contains("chrony", "chronyd", "ntp", "ntpd-rs", "ntpsec", "openntpd", "systemd-timesyncd");
     }
 
     private static Path unpackedDeb() throws IOException, InterruptedException {

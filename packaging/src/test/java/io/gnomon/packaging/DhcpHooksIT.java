@@ -58,6 +58,17 @@ class DhcpHooksIT {
         assertThat(sources("dhcp4-.._a")).hasContent("server 192.0.2.1 iburst");
     }
 
+    @Test
+    void aFolderThatCannotBeWrittenIsReportedToTheSystemLog() throws Exception {
+        Files.createFile(folder.resolve("run"));
+        Path logger = Files.writeString(folder.resolve("logger"), "#!/bin/sh\necho \"$*\" >>syslog\n");
+        assertThat(logger.toFile().setExecutable(true)).isTrue();
+        String lease = "reason=BOUND interface=eth0 new_ntp_servers=192.0.2.1";
+        assertThat(run("client-hook", "PATH=$PWD:$PATH; " + lease + " . ./hook; echo goes on"))
+                .contains("goes on");
+        assertThat(folder.resolve("syslog")).content().contains("daemon.err", folder + "/run", "ReadWritePaths=");
+    }
+
     private Path sources(String name) {
         return folder.resolve("run/sources.d/" + name + ".sources");
     }

@@ -131,7 +131,7 @@ public final class ChronycService implements AutoCloseable {
             return "%s: %s is another server's socket, or is no socket. Stop that server, such as chronyd, or name another path."
                     .formatted(SETTING, place);
         }
-        return "%s: %s cannot be made (%s). Let the user %s write in its folder; under systemd, RuntimeDirectory= does that for a folder in /run."
+        return "%s: %s cannot be made (%s). Let the user %s write in its folder; the packaged service gets /run/chrony at a restart once chronyd has stopped, and another folder in /run with RuntimeDirectory=."
                 .formatted(SETTING, place, FileErrors.reason(failure), System.getProperty("user.name"));
     }
 
