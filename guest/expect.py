@@ -1,5 +1,6 @@
 """Assertions over time. Seconds are the guest's own."""
 
+import subprocess
 import time
 from typing import Callable
 
@@ -23,6 +24,12 @@ def throughout(condition: Callable[[], object], what: str, seconds: float) -> No
     while kernel.raw() < end:
         expect(condition(), f"it did not hold for {seconds} s that {what}")
         time.sleep(0.25)
+
+
+def shell(script: str) -> str:
+    result = subprocess.run(["sh", "-ec", script], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    expect(result.returncode == 0, f"{script}\nexited with {result.returncode}:\n{result.stdout}")
+    return result.stdout
 
 
 def note(scenario: str, text: str) -> None:
