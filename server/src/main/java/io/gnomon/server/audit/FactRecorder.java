@@ -1,12 +1,10 @@
 package io.gnomon.server.audit;
 
-import java.util.Objects;
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.Verdict;
 import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.core.status.SourceStatus;
 import io.gnomon.metrics.report.Json;
-
 import io.gnomon.server.audit.FactRow.Kind;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -14,11 +12,13 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a run's rows of facts, for those that are new. */
 final class FactRecorder {
-    private static final String PROGRAM = "gnomon " + Objects.requireNonNullElse(FactRecorder.class.getPackage().getImplementationVersion(), "unpackaged");
+    private static final String PROGRAM = "gnomon "
+            + Objects.requireNonNullElse(FactRecorder.class.getPackage().getImplementationVersion(), "unpackaged");
 
     private final Map<Key, String> stated = new HashMap<>();
     private @Nullable LocalDate day;

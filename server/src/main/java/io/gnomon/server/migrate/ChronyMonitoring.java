@@ -81,8 +81,12 @@ final class ChronyMonitoring {
     /** The service may write nowhere but in the folders that its unit names. */
     private static String socketAdvice(String socket) {
         Matcher inRun = IN_RUN.matcher(socket);
-        return "chronyc ntpdata, selectdata and serverstats need " + socket
-                + ", so the user gnomon must be able to write in its folder. Under systemd, the unit needs "
+        String need = "chronyc ntpdata, selectdata and serverstats need " + socket
+                + ", so the user gnomon must be able to write in its folder. ";
+        if (inRun.matches() && inRun.group(1).equals("chrony")) {
+            return need + "The packaged service gets that folder if it starts after chronyd has stopped.";
+        }
+        return need + "Under systemd, the unit needs "
                 + (inRun.matches() ? "RuntimeDirectory=" + inRun.group(1) : "that folder in ReadWritePaths=")
                 + " under [Service]; \"systemctl edit gnomon\" adds it.";
     }

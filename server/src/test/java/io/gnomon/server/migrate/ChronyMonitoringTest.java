@@ -39,7 +39,7 @@ class ChronyMonitoringTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            server a                                | RuntimeDirectory=chrony under
+            server a                                | starts after chronyd has stopped
             bindcmdaddress /var/run/time/a/cmd.sock | RuntimeDirectory=time/a under
             bindcmdaddress /srv/cmd.sock            | ReadWritePaths=
             """)
