@@ -22,8 +22,10 @@
     <module>linux</module>
     <module>refclock</module>
     <module>metrics</module>
+    <module>settings</module>
+    <module>importer</module>
     <module>server</module>
-    <module>bench</module>
+    <module>simulator</module>
     <module>packaging</module>
   </modules>
 
@@ -94,6 +96,16 @@
       <dependency>
         <groupId>io.gnomon</groupId>
         <artifactId>gnomon-metrics</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.gnomon</groupId>
+        <artifactId>gnomon-settings</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.gnomon</groupId>
+        <artifactId>gnomon-importer</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -12,7 +12,7 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parent.parent
 CLASS_PATH = ":".join(
     str(ROOT / entry)
-    for entry in ("bench/target/gnomon-bench.jar", "server/target/gnomon.jar", "testkit/target/classes")
+    for entry in ("simulator/target/gnomon-simulator.jar", "server/target/gnomon.jar", "testkit/target/classes")
 )
 # How many seeds a mutant gets to die in.
 SEEDS = 500

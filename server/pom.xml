@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>gnomon-server</artifactId>
-  <description>Settings, the command line, the listeners and the control loop.</description>
+  <description>The command line, the listeners and the control loop.</description>
 
   <properties>
     <unit.test.forks>2</unit.test.forks>
@@ -32,6 +32,14 @@
     <dependency>
       <groupId>io.gnomon</groupId>
       <artifactId>gnomon-metrics</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.gnomon</groupId>
+      <artifactId>gnomon-settings</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.gnomon</groupId>
+      <artifactId>gnomon-importer</artifactId>
     </dependency>
     <dependency>
       <groupId>io.netty</groupId>
@@ -82,14 +90,6 @@
     <dependency>
       <groupId>com.google.code.gson</groupId>
       <artifactId>gson</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.commons</groupId>
-      <artifactId>commons-text</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.tomlj</groupId>
-      <artifactId>tomlj</artifactId>
     </dependency>
     <dependency>
       <groupId>io.gnomon</groupId>

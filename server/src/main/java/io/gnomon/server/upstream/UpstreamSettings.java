@@ -15,7 +15,7 @@ import java.util.Set;
 
 /** The sources on the network, who may become one unasked, and where to broadcast. */
 public final class UpstreamSettings {
-    public static final List<String> KINDS = List.of("server", "pool", "peer", "broadcast", "manycast");
+    public static final List<String> KINDS = SourceEntry.NETWORK_KINDS;
 
     private static final int BROADCAST_POLL = 6;
     private static final int MAX_ADMITTED = 32;

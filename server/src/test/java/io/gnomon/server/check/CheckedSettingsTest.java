@@ -85,7 +85,7 @@ class CheckedSettingsTest {
     @Test
     void aCopyOfTheReferenceCostsNoneButForItsSources() throws IOException {
         String reference =
-                Files.readString(Prerequisites.projectRoot().resolve("server/src/main/resources/reference.conf"));
+                Files.readString(Prerequisites.projectRoot().resolve("settings/src/main/resources/reference.conf"));
         assertThat(warnings(reference + SOURCE)).isEmpty();
     }
 

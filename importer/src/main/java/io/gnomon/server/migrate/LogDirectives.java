@@ -3,8 +3,8 @@ package io.gnomon.server.migrate;
 import io.gnomon.server.directive.Line;
 
 /** The daemons' statistics files, whose place the audit log takes. */
-final class AuditLog {
-    private AuditLog() {}
+final class LogDirectives {
+    private LogDirectives() {}
 
     static void set(Line line, Draft draft) {
         draft.set(line, "audit.dir", "/var/log/gnomon");

@@ -131,7 +131,7 @@ final class NtpdDirectives {
         if (isDisabled("stats") || line.has("disable")) {
             draft.notNeeded(line, "the original does not write these files");
         } else if (Stream.of("loopstats", "peerstats", "rawstats", "clockstats").anyMatch(line::has)) {
-            AuditLog.set(line, draft);
+            LogDirectives.set(line, draft);
         } else {
             throw new Untranslatable("gnomon keeps no such file; its counters are at /metrics");
         }

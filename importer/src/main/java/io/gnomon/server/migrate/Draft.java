@@ -4,7 +4,7 @@ import io.gnomon.server.directive.Line;
 import io.gnomon.server.directive.Options;
 import io.gnomon.server.directive.SourceLine;
 import io.gnomon.server.directive.Untranslatable;
-import io.gnomon.server.upstream.UpstreamSettings;
+import io.gnomon.server.settings.SourceEntry;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -140,7 +140,7 @@ final class Draft {
     }
 
     static boolean isOnNetwork(Map<String, Object> entry) {
-        return UpstreamSettings.KINDS.stream().anyMatch(entry::containsKey);
+        return SourceEntry.NETWORK_KINDS.stream().anyMatch(entry::containsKey);
     }
 
     static boolean isAuthenticated(Map<String, Object> entry) {

@@ -140,6 +140,6 @@ final class ChronyDirectives {
                 .noneMatch(line::has)) {
             throw new Untranslatable("gnomon keeps no such log");
         }
-        AuditLog.set(line, draft);
+        LogDirectives.set(line, draft);
     }
 }

@@ -1,6 +1,6 @@
 package io.gnomon.server.migrate;
 
-import io.gnomon.server.Settings;
+import java.util.ServiceLoader;
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.migrate.Draft.Proposal;
 import io.gnomon.server.settings.SettingsLayers;
@@ -17,7 +17,9 @@ import java.util.stream.Collectors;
 final class Validation {
     private static final String ORIGIN = "import";
 
-    private final Draft draft;
+    private final SettingsCheck check = ServiceLoader.load(SettingsCheck.class, SettingsCheck.class.getClassLoader()).findFirst()
+.orElseThrow(() -> new IllegalStateException("The importer needs gnomon's own jar on the class path."));
+private final Draft draft;
     private final Map<String, Object> accepted = new LinkedHashMap<>();
 
     private Validation(Draft draft) {
@@ -73,9 +75,7 @@ final class Validation {
                 .map(entry -> new SettingsLayers.Assignment(ORIGIN, entry.getKey(), asFlag(entry.getValue())))
                 .toList();
         try {
-            var _ = Settings.read(new SettingsLayers(null, Map.of(), assignments).load())
-                    .auth()
-                    .loadFiles();
+            check.accept(new SettingsLayers(null, Map.of(), assignments));
         } catch (UserError e) {
             String problem =
                     String.valueOf(e.getMessage()).replaceFirst("^\\S+: ", "").replaceFirst("\\.$", "");

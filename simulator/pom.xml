@@ -9,8 +9,8 @@
     <version>0.1.0</version>
   </parent>
 
-  <artifactId>gnomon-bench</artifactId>
-  <description>The simulators and the accuracy benchmark. Never shipped.</description>
+  <artifactId>gnomon-simulator</artifactId>
+  <description>Runs the shipped code in simulated worlds, for the scenario tests, the histories and the accuracy benchmark. Never shipped.</description>
 
   <properties>
     <test.compiler>-XX:TieredStopAtLevel=4</test.compiler>
@@ -36,7 +36,7 @@
   </dependencies>
 
   <build>
-    <finalName>gnomon-bench</finalName>
+    <finalName>gnomon-simulator</finalName>
   </build>
 
   <profiles>
