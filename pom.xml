@@ -357,7 +357,7 @@
       <!-- Left out of an ordinary build, which has no use for the targets or for Jazzer. -->
       <id>fuzz</id>
       <modules>
-        <module>fuzz</module>
+        <module>checks/fuzz</module>
       </modules>
     </profile>
     <profile>

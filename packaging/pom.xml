@@ -93,7 +93,7 @@
         <configuration>
           <excludes>
             <exclude>${left.out}</exclude>
-            <!-- packaging/check-cluster names it. -->
+            <!-- checks/cluster/run names it. -->
             <exclude>**/ClusterIT.java</exclude>
           </excludes>
           <environmentVariables>

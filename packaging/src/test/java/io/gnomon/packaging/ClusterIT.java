@@ -17,7 +17,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The chart and the plain manifests on a real Kubernetes node. {@code packaging/check-cluster} runs it. */
+/** The chart and the plain manifests on a real Kubernetes node. {@code checks/cluster/run} runs it. */
 class ClusterIT {
     private static final String HELM = "helm upgrade --install gnomon " + Built.ROOT + "/deploy/helm/gnomon"
             + " --namespace gnomon --create-namespace --reuse-values --wait --timeout 3m ";
@@ -123,7 +123,7 @@ class ClusterIT {
     }
 
     private Map<String, String> environment() {
-        String programs = requireNonNull(System.getenv("CLUSTER_DIR"), "run packaging/check-cluster instead");
+        String programs = requireNonNull(System.getenv("CLUSTER_DIR"), "run checks/cluster/run instead");
         return Map.of(
                 "PATH",
                 String.join(

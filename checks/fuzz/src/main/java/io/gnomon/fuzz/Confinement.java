@@ -9,7 +9,7 @@ import java.nio.file.Path;
 
 /** Jazzer's hooks into gnomon's calls. Fuzzed text names files and hosts, and must reach none that is real. */
 public final class Confinement {
-    /** A folder that tools/fuzz makes for each run. */
+    /** A folder that checks/fuzz/run makes for each run. */
     private static final Path SCRATCH =
             Path.of(System.getProperty("java.io.tmpdir")).toAbsolutePath().normalize();
 

@@ -7,10 +7,11 @@
     <groupId>io.gnomon</groupId>
     <artifactId>gnomon</artifactId>
     <version>0.1.0</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
   <artifactId>gnomon-fuzz</artifactId>
-  <description>Jazzer's targets, which tools/fuzz runs. Never shipped.</description>
+  <description>Jazzer's targets, which checks/fuzz/run runs. Never shipped.</description>
 
   <properties>
     <jazzer.version>0.30.0</jazzer.version>

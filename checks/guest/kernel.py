@@ -34,7 +34,7 @@ class Timex(ctypes.Structure):
 @functools.cache
 def require_guest() -> None:
     if "gnomon-guest" not in Path("/proc/cmdline").read_text().split():
-        raise SystemExit("These tests set the clock, so they run only in a guest. Start them with guest/run.")
+        raise SystemExit("These tests set the clock, so they run only in a guest. Start them with checks/guest/run.")
 
 
 def raw() -> int:
