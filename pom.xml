@@ -5,7 +5,7 @@
 
   <groupId>io.gnomon</groupId>
   <artifactId>gnomon</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>A high-throughput stratum-1/2 NTP server.</description>
 

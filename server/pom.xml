@@ -6,7 +6,7 @@
   <parent>
     <groupId>io.gnomon</groupId>
     <artifactId>gnomon</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>gnomon-server</artifactId>

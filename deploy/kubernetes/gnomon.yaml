@@ -76,7 +76,7 @@ spec:
       initContainers:
         # The kubelet makes the node's folder for root, and fsGroup does not apply to it.
         - name: own-state
-          image: "gnomon:0.1.0"
+          image: "gnomon:0.2.0"
           command: ["chown", "-R", "10123:10123", "/var/lib/gnomon"]
           securityContext:
             runAsNonRoot: false
@@ -98,7 +98,7 @@ spec:
       containers:
         # No ports are declared: the scheduler would reserve them, and never place a second pod on the node.
         - name: gnomon
-          image: "gnomon:0.1.0"
+          image: "gnomon:0.2.0"
           args: ["serve", "--take-over"]
           securityContext:
             allowPrivilegeEscalation: false
