@@ -1,8 +1,8 @@
 package io.gnomon.server;
 
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
@@ -27,10 +27,12 @@ class ArchitectureTest {
             .importPackages(
                     "io.gnomon.core", "io.gnomon.linux", "io.gnomon.refclock", "io.gnomon.metrics", "io.gnomon.server");
 
-    private static final String[] SETTINGS = {"io.gnomon.server.settings", "io.gnomon.server.text", "io.gnomon.server.directive"};
-private static final String IMPORTER = "io.gnomon.server.migrate";
+    private static final String[] SETTINGS = {
+        "io.gnomon.server.settings", "io.gnomon.server.text", "io.gnomon.server.directive"
+    };
+    private static final String IMPORTER = "io.gnomon.server.migrate";
 
-private static final String IMPURE_TYPES =
+    private static final String IMPURE_TYPES =
             "java\\.lang\\.(Thread|Runtime|ProcessBuilder)|java\\.io\\.(File.*|RandomAccessFile|PrintStream)|java\\.nio\\.(file|channels)\\..*"
                     + "|java\\.net\\.(.*Socket|NetworkInterface|URL.*)|java\\.time\\.(Clock|InstantSource)|java\\.security\\.SecureRandom|java\\.util\\.Timer"
                     + "|java\\.util\\.concurrent\\.(.*Executor.*|ForkJoin.*|ThreadLocalRandom|CompletableFuture|locks\\..*)";
@@ -52,11 +54,18 @@ private static final String IMPURE_TYPES =
                 .definedBy("io.gnomon.refclock..")
                 .layer("metrics")
                 .definedBy("io.gnomon.metrics..")
-                .layer("settings").definedBy(SETTINGS)
-.layer("importer").definedBy(IMPORTER)
-.layer("server").definedBy(resideInAnyPackage("io.gnomon.server..").and(resideOutsideOfPackages(SETTINGS)).and(resideOutsideOfPackages(IMPORTER)))
-.whereLayer("settings").mayOnlyAccessLayers("core")
-.whereLayer("importer").mayOnlyAccessLayers("core", "settings")
+                .layer("settings")
+                .definedBy(SETTINGS)
+                .layer("importer")
+                .definedBy(IMPORTER)
+                .layer("server")
+                .definedBy(resideInAnyPackage("io.gnomon.server..")
+                        .and(resideOutsideOfPackages(SETTINGS))
+                        .and(resideOutsideOfPackages(IMPORTER)))
+                .whereLayer("settings")
+                .mayOnlyAccessLayers("core")
+                .whereLayer("importer")
+                .mayOnlyAccessLayers("core", "settings")
                 .whereLayer("core")
                 .mayNotAccessAnyLayer()
                 .whereLayer("linux")

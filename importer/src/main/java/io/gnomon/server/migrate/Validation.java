@@ -1,6 +1,5 @@
 package io.gnomon.server.migrate;
 
-import java.util.ServiceLoader;
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.migrate.Draft.Proposal;
 import io.gnomon.server.settings.SettingsLayers;
@@ -11,15 +10,17 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.ServiceLoader;
 import java.util.stream.Collectors;
 
 /** Keeps those of a draft's settings that the server's own reader accepts, so that the result passes the check. */
 final class Validation {
     private static final String ORIGIN = "import";
 
-    private final SettingsCheck check = ServiceLoader.load(SettingsCheck.class, SettingsCheck.class.getClassLoader()).findFirst()
-.orElseThrow(() -> new IllegalStateException("The importer needs gnomon's own jar on the class path."));
-private final Draft draft;
+    private final SettingsCheck check = ServiceLoader.load(SettingsCheck.class, SettingsCheck.class.getClassLoader())
+            .findFirst()
+            .orElseThrow(() -> new IllegalStateException("The importer needs gnomon's own jar on the class path."));
+    private final Draft draft;
     private final Map<String, Object> accepted = new LinkedHashMap<>();
 
     private Validation(Draft draft) {

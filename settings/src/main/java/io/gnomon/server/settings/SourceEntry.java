@@ -15,10 +15,9 @@ import java.util.stream.Stream;
 public record SourceEntry(String kind, Value value) {
     public static final int MAX_SOURCES = 64;
 
-/** The kinds that are reached over the network. The others are reference clocks. */
-@Internal
-public static final List<String> NETWORK_KINDS = List.of("server", "pool", "peer", "broadcast", "manycast");
-
+    /** The kinds that are reached over the network. The others are reference clocks. */
+    @Internal
+    public static final List<String> NETWORK_KINDS = List.of("server", "pool", "peer", "broadcast", "manycast");
 
     private static final List<String> COMMON_KEYS =
             List.of("min-poll", "max-poll", "prefer", "no-select", "require", "trust", "offset");
