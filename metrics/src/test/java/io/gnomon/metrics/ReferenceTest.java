@@ -24,7 +24,7 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** Holds docs/monitoring.md to the code. */
+/** Holds docs/metrics.md, and the alerts of docs/monitoring.md, to the code. */
 class ReferenceTest {
     private static final Pattern HELP = Pattern.compile("# HELP (\\w+) (.*)\n# TYPE \\1 (\\w+)\n\\w+(?:\\{(.*)})?");
     private static final Pattern LABEL = Pattern.compile("(\\w+)=\"");
@@ -34,7 +34,7 @@ class ReferenceTest {
 
     @BeforeEach
     void read() throws IOException {
-        page = Files.readString(Prerequisites.projectRoot().resolve("docs/monitoring.md"));
+        page = Files.readString(Prerequisites.projectRoot().resolve("docs/metrics.md"));
     }
 
     @Test
@@ -80,8 +80,9 @@ class ReferenceTest {
     @Test
     void namesEveryAlert() throws IOException {
         String rules = Files.readString(Prerequisites.projectRoot().resolve("deploy/prometheus/alerts.yml"));
+        String guide = Files.readString(Prerequisites.projectRoot().resolve("docs/monitoring.md"));
 
-        assertThat(Pattern.compile("\\| `(Gnomon\\w+)`").matcher(page).results().map(alert -> alert.group(1)))
+        assertThat(Pattern.compile("\\| `(Gnomon\\w+)`").matcher(guide).results().map(alert -> alert.group(1)))
                 .containsExactlyElementsOf(Pattern.compile("alert: (\\w+)")
                         .matcher(rules)
                         .results()
