@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The default discipline: an open-loop estimate of the local clock. All servers feed one estimate and each reference
- * clock has its own, and this class chooses among them. The method is set out in {@code docs/development/algorithm.md}.
+ * clock has its own, and this class chooses among them. The method is set out in
+ * {@code docs/development/algorithm.md}.
  */
 public final class AdaptiveDiscipline implements Discipline {
     private final ServerEstimator servers;

@@ -3,8 +3,9 @@ package io.gnomon.core.adaptive;
 import io.gnomon.core.adaptive.Wander.Steps;
 
 /**
- * Every value of the adaptive discipline that is a choice, with its unit and its reason. {@code docs/development/algorithm.md}
- * explains the terms, and {@code docs/development/accuracy.md} how to measure a change.
+ * Every value of the adaptive discipline that is a choice, with its unit and its reason.
+ * {@code docs/development/algorithm.md} explains the terms, and {@code docs/development/accuracy.md} how to measure a
+ * change.
  *
  * <p>The unit is the last word of the name. A deviation is a standard deviation, a share lies from 0 to 1, a factor has
  * no unit, and a price is in units of log-likelihood.
