@@ -227,7 +227,7 @@ class ChronycResponderTest {
     }
 
     private static String hex(ByteBuffer body, int from, int to) {
-        return HexFormat.of().formatHex(body.array(), from, to);
+        byte[] bytes = new byte[to - from]; body.get(from, bytes); return HexFormat.of().formatHex(bytes);
     }
 
     private static void assertReals(ByteBuffer body, int from, double... expected) {

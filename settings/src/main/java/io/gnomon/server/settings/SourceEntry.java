@@ -1,6 +1,6 @@
 package io.gnomon.server.settings;
 
-import io.gnomon.core.Internal;
+
 import io.gnomon.core.source.SourceOptions;
 import java.util.List;
 import java.util.Set;
@@ -16,7 +16,6 @@ public record SourceEntry(String kind, Value value) {
     public static final int MAX_SOURCES = 64;
 
     /** The kinds that are reached over the network. The others are reference clocks. */
-    @Internal
     public static final List<String> NETWORK_KINDS = List.of("server", "pool", "peer", "broadcast", "manycast");
 
     private static final List<String> COMMON_KEYS =
