@@ -10,11 +10,9 @@ import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
@@ -22,13 +20,24 @@ import org.jspecify.annotations.Nullable;
 /**
  * Reports that files, or the files in folders, may have changed.
  *
- * <p>What counts is the outcome of {@code stat}, which sees a swapped link anywhere in the path (Kubernetes, certbot) and
- * a folder that appears later. The kernel's hints only say when to look, so that an idle server seldom has to.
+ * <p>It compares the outcome of {@code stat} every few seconds. Unlike inotify, that sees a swapped link anywhere in the
+ * path (Kubernetes, certbot), a folder that appears later, a file mounted into a container, and a network file system.
  */
 @Internal
 public final class FileWatch implements AutoCloseable {
+    /**
+     * Changes come in bursts, as at a boot, and each look costs an idle server a wake-up. So after a start or a change
+     * the pauses are 0.25 s, 0.5 s, 0.75 s and so on, and reach {@link Part#CHECK_INTERVAL} within a minute.
+     */
+    private static final long PAUSE_STEP_MILLIS = 250;
+
+    /** A large folder costs more to look at, so it waits longer: 10 s with 1,000 files, and 30 s with 3,000 or more. */
+    private static final long MILLIS_PER_ENTRY = 10;
+
+    private static final long MAX_PAUSE_MILLIS = 30_000;
+
     /** How long a change must stand, since a certificate and its key are not replaced at the same instant. */
-    static final Duration SETTLING_TIME = Duration.ofMillis(300);
+    private static final Duration SETTLING_TIME = Duration.ofMillis(300);
 
     /** Files that never stand still are reported all the same, after this many looks. */
     private static final int MAX_UNSETTLED_POLLS = 10;
@@ -47,8 +56,9 @@ public final class FileWatch implements AutoCloseable {
     private final Part part;
     private final AtomicBoolean mustReport = new AtomicBoolean();
     private @Nullable Map<Path, Object> reported;
-    private volatile @Nullable Map<Path, Object> lastSeen;
+    private Map<Path, Object> lastSeen = Map.of();
     private int unsettledPolls;
+    private long pauseMillis;
     private volatile boolean isClosed;
 
     /**
@@ -89,17 +99,10 @@ public final class FileWatch implements AutoCloseable {
     @Override
     public void close() {
         isClosed = true;
-        part.close(() -> WatchThread.INSTANCE.remove(this));
-    }
-
-    /** With the entries that the folders had at the last look. Any thread. */
-    Collection<Path> paths() {
-        Map<Path, Object> seen = lastSeen;
-        return seen == null ? paths : seen.keySet();
+        part.close(() -> {});
     }
 
     private void look() {
-        Map<Path, Object> before = lastSeen;
         try {
             while (poll()) {
                 Thread.sleep(SETTLING_TIME);
@@ -107,8 +110,13 @@ public final class FileWatch implements AutoCloseable {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         } finally {
-            part.wakeAfter(WatchThread.INSTANCE.follow(this, !Objects.equals(before, lastSeen)));
+            part.wakeAfter(nextPause());
         }
+    }
+
+    Duration nextPause() {
+        pauseMillis = Math.min(pauseMillis + PAUSE_STEP_MILLIS, Part.CHECK_INTERVAL.toMillis());
+        return Duration.ofMillis(Math.clamp(lastSeen.size() * MILLIS_PER_ENTRY, pauseMillis, MAX_PAUSE_MILLIS));
     }
 
     /** Returns whether a change has been seen that is not yet reported. */
@@ -130,6 +138,7 @@ public final class FileWatch implements AutoCloseable {
         reported = null;
         onChange.run();
         reported = seen;
+        pauseMillis = 0;
         return false;
     }
 

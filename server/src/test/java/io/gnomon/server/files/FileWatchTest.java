@@ -7,9 +7,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -91,6 +93,34 @@ class FileWatchTest {
             watch.poll();
         }
         assertThat(reports).isEqualTo(1);
+    }
+
+    @Test
+    void looksSoonAfterAChangeAndSeldomWhileNothingChanges() throws IOException {
+        FileWatch watch = watch(folder);
+        List<Duration> pauses = Stream.generate(watch::nextPause).limit(25).toList();
+        assertThat(pauses).isSorted().startsWith(Duration.ofMillis(250)).endsWith(Duration.ofSeconds(5));
+        Files.writeString(folder.resolve("dhcp.sources"), "");
+        assertThat(reportsOf(watch)).isEqualTo(1);
+        assertThat(watch.nextPause()).isEqualTo(Duration.ofMillis(250));
+    }
+
+    @Test
+    void aLargeFolderIsLookedAtLessOften() throws IOException {
+        for (int entry = 1; entry < 1000; entry++) {
+            Files.createFile(folder.resolve(entry + ".sources"));
+        }
+        assertThat(watch(folder).nextPause()).isEqualTo(Duration.ofSeconds(10));
+    }
+
+    @Test
+    void goesOnLookingWithoutBeingWoken() throws IOException, InterruptedException {
+        Semaphore reported = new Semaphore(0);
+        try (var _ = FileWatch.start(List.of(folder.resolve("keys")), reported::release)) {
+            assertThat(reported.tryAcquire(60, TimeUnit.SECONDS)).isTrue();
+            Files.writeString(folder.resolve("keys"), "1");
+            assertThat(reported.tryAcquire(60, TimeUnit.SECONDS)).isTrue();
+        }
     }
 
     @Test
