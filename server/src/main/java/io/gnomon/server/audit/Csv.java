@@ -5,10 +5,12 @@ import java.math.RoundingMode;
 import java.time.Instant;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import org.apache.commons.text.StringTokenizer;
+import org.apache.commons.text.matcher.StringMatcher;
+import org.apache.commons.text.matcher.StringMatcherFactory;
 
 /**
  * The cells of the audit log. It is RFC 4180's CSV, except that no cell spans lines. So each line is split alone, and a
@@ -26,6 +28,8 @@ final class Csv {
     private static final Pattern NEEDS_MARK = Pattern.compile(
             "[=+\\-@'\"].*|[\\d.,/ %$()-]*\\d[\\d.,/ %$()-]*(e[-+]?\\d+)?|\\d+:[\\d:]*|true|false",
             Pattern.CASE_INSENSITIVE);
+
+    private static final StringMatcher SPACE = StringMatcherFactory.INSTANCE.charSetMatcher(" \t\u00a0");
 
     private Csv() {}
 
@@ -70,37 +74,11 @@ final class Csv {
 
     /** The cells, without their quotes and the space around them. */
     static List<String> split(String line, char separator) {
-        List<String> cells = new ArrayList<>();
-        if (line.indexOf('"') < 0) {
-            for (int start = 0; start <= line.length(); ) {
-                int found = line.indexOf(separator, start);
-                int end = found < 0 ? line.length() : found;
-                cells.add(trimmed(line.substring(start, end)));
-                start = end + 1;
-            }
-            return cells;
-        }
-        StringBuilder cell = new StringBuilder();
-        boolean isQuoted = false;
-        for (int index = 0; index < line.length(); index++) {
-            char next = line.charAt(index);
-            if (next == '"') {
-                isQuoted = !isQuoted;
-                if (isQuoted && index > 0 && line.charAt(index - 1) == '"') {
-                    cell.append('"');
-                }
-            } else if (next == separator && !isQuoted) {
-                cells.add(trimmed(cell.toString()));
-                cell.setLength(0);
-            } else {
-                cell.append(next);
-            }
-        }
-        cells.add(trimmed(cell.toString()));
-        return cells;
-    }
-
-    private static String trimmed(String cell) {
-        return cell.replace('\u00a0', ' ').strip();
+        List<String> cells = new StringTokenizer(line, separator, '"')
+                .setIgnoreEmptyTokens(false)
+                .setTrimmerMatcher(SPACE)
+                .getTokenList();
+        // The tokenizer leaves the space inside quotes.
+        return cells.stream().map(cell -> cell.replace('\u00a0', ' ').strip()).toList();
     }
 }
