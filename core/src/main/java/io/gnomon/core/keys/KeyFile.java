@@ -41,6 +41,10 @@ public record KeyFile(List<SymmetricKey> keys, List<String> notes) {
                 notes.add(line, "skipped, because gnomon lacks this key type; use AES128");
                 continue;
             }
+            if (line.isGarbled()) {
+                throw new KeyFileException(
+                        line.number(), "a character is not in UTF-8; keep to ASCII, and give other bytes as HEX:...");
+            }
             SymmetricKey key = read(line, prefersChrony, format == KeyFormat.AUTO, notes);
             if (keys.put(key.id(), key) != null) {
                 notes.add(line, "replaces an earlier key with the same ID");

@@ -55,6 +55,11 @@ final class KeyLine {
         return words.isEmpty() || "#!;%".indexOf(words.getFirst().charAt(0)) >= 0;
     }
 
+    /** U+FFFD stands for a byte that could not be decoded, such as a no-break space in Windows-1252. */
+    boolean isGarbled() {
+        return wordsBeforeComment.stream().anyMatch(word -> word.contains("\uFFFD"));
+    }
+
     boolean hasUnsupportedType() {
         return words.size() >= 3 && UNSUPPORTED_TYPE.matcher(words.get(1)).matches();
     }

@@ -36,6 +36,9 @@ final class LineReader {
             throw new UserError(line.place() + ": holds a template's placeholder, which may stand for rules that keep"
                     + " clients out. Import the file that the template makes.");
         }
+        if (TextFile.isGarbled(line.text())) {
+            throw new UserError(line.place() + ": " + TextFile.NOT_UTF_8);
+        }
         directives++;
         words += 1 + line.arguments().size();
         characters += line.text().length();

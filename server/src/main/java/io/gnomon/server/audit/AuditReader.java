@@ -2,11 +2,9 @@ package io.gnomon.server.audit;
 
 import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.UserError;
-import java.io.BufferedInputStream;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.InputStreamReader;
 import java.io.LineNumberReader;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -131,11 +129,7 @@ final class AuditReader {
         };
         try {
             boolean isPacked = file.toString().toLowerCase(Locale.ROOT).endsWith(".gz");
-            InputStream in = new BufferedInputStream(isPacked ? new GZIPInputStream(raw) : raw);
-            in.mark(4);
-            byte[] start = in.readNBytes(4);
-            in.reset();
-            return new LineNumberReader(new BoundedLines(new InputStreamReader(in, TextFile.charsetOf(start))));
+            return new LineNumberReader(new BoundedLines(TextFile.reader(isPacked ? new GZIPInputStream(raw) : raw)));
         } catch (IOException e) {
             raw.close();
             throw e;
@@ -148,6 +142,7 @@ final class AuditReader {
         long damaged = 0;
         long good = 0;
         boolean hasClock = false;
+        boolean isGarbled = false;
         for (String line = lines.readLine(); line != null; line = lines.readLine()) {
             Header found = headerOf(line, file);
             if (found != null) {
@@ -157,6 +152,10 @@ final class AuditReader {
                     break;
                 }
             } else if (!header.isOfSamples() && !BLANK.matcher(line).matches()) {
+                if (!isGarbled && TextFile.isGarbled(line)) {
+                    isGarbled = true;
+                    notes.add(file.getFileName() + ": line " + lines.getLineNumber() + " " + TextFile.NOT_UTF_8);
+                }
                 try {
                     if (header.isOfRequests()) {
                         requests.accept(RequestsRow.of(cellsOf(line, header)));

@@ -1,5 +1,6 @@
 package io.gnomon.server.audit;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -274,6 +275,19 @@ class AuditReportTest {
 
         assertThat(report().secondsByState()).isEqualTo(original.secondsByState());
         assertThat(report().notes()).containsExactly("66 rows were there more than once, and are counted once.");
+    }
+
+    @Test
+    void aRowThatIsNotUtf8IsCountedAndNamed() throws IOException {
+        anEventfulMinute();
+        AuditReport original = report();
+        Path file = folder.resolve(FILE);
+        String accented = Files.readString(file).replaceAll("(?m),1$", "\u00e9,1");
+        Files.writeString(file, accented, ISO_8859_1);
+
+        assertThat(report().secondsByState()).isEqualTo(original.secondsByState());
+        assertThat(report().notes())
+                .containsExactly(FILE + ": line 2 has a character that is not in UTF-8. Save the file as UTF-8.");
     }
 
     @Test

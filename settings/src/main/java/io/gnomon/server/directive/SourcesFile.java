@@ -2,6 +2,7 @@ package io.gnomon.server.directive;
 
 import io.gnomon.core.Internal;
 import io.gnomon.server.settings.SourceEntry;
+import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.Value;
 import java.util.Optional;
 import java.util.Set;
@@ -20,6 +21,9 @@ public final class SourcesFile {
      */
     public static Optional<SourceEntry> entryOf(Line line, Consumer<String> warnings) {
         try {
+            if (TextFile.isGarbled(line.text())) {
+                throw new Untranslatable("it " + TextFile.NOT_UTF_8);
+            }
             if (!isSource(line)) {
                 throw new Untranslatable("this file may hold only server, pool and peer lines");
             }

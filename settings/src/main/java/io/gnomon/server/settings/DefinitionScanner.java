@@ -225,6 +225,9 @@ final class DefinitionScanner {
             token = tokens.find() ? tokens.group() : "";
         } while (token.startsWith("#") || token.startsWith("//"));
         tokenStart = token.isEmpty() ? text.length() : tokens.start();
+        if (TextFile.isGarbled(token)) {
+            throw refusal(TextFile.NOT_UTF_8);
+        }
         return left;
     }
 
