@@ -10,7 +10,7 @@ import java.util.HexFormat;
 /**
  * The JDK's own AES classes, called beneath {@code javax.crypto.Cipher}, so that a 128-bit key is changed in place. An
  * NTS request needs three new keys, and the public interface spends more on those, and on their garbage, than on all the
- * encryption.
+ * encryption: through it, a request's ciphers take about twice as long and leave 1.6 kB for the collector.
  *
  * <p>This needs {@code java.base/com.sun.crypto.provider} to be opened, as gnomon's jar does. Where it is not, or where
  * a JDK has other classes or gives other answers than the published ones, {@link JceAes} is used.

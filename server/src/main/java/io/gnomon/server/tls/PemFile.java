@@ -23,7 +23,10 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The certificates and the private key in a PEM file (RFC 7468). Text around them is ignored. */
+/**
+ * The certificates and the private key in a PEM file (RFC 7468). Text around them is ignored. The JDK and Netty read only
+ * PKCS #8 keys, and Bouncy Castle would add 9 MB of jars for OpenSSL's two older forms.
+ */
 @Internal
 public final class PemFile {
     private static final Pattern BEGIN = Pattern.compile("-----BEGIN ([A-Z0-9 ]{1,40})-----");

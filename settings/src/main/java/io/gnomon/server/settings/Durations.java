@@ -10,7 +10,10 @@ import java.math.RoundingMode;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads a duration, be it a setting or a flag: a number of seconds, or a number with a unit. */
+/**
+ * Reads a duration, be it a setting or a flag: a number of seconds, or a number with a unit. Typesafe Config's own reader
+ * would take "16" for 16 ms, and refuse "5 min".
+ */
 @Internal
 public final class Durations {
     /** A number, and then a unit that may be empty. */
