@@ -1,7 +1,11 @@
 package io.gnomon.core.serve;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.wire.AddressLiteral;
 import io.gnomon.core.wire.IpAddress;
+import java.net.InetAddress;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** A CIDR block, over the 128 bits of an {@link IpAddress}. An IPv6 block holds no IPv4 address. */
 public record Network(long high, long low, int prefixLength) {
@@ -37,17 +41,60 @@ public record Network(long high, long low, int prefixLength) {
         return new Network(address.high(), address.low(), Integer.parseInt(prefix) + 128 - bits);
     }
 
+    /** The prefix length is counted as people write it: from 0 to 32 for IPv4. */
+    @Internal
+    public static Network of(InetAddress address, int prefixLength) {
+        IpAddress bits = IpAddress.of(address);
+        return new Network(bits.high(), bits.low(), prefixLength + (bits.isIpv4() ? IPV4_PREFIX_LENGTH : 0));
+    }
+
     public boolean contains(long addressHigh, long addressLow) {
         return (addressHigh & mask(prefixLength)) == high
                 && (addressLow & mask(prefixLength - 64)) == low
                 && (prefixLength >= IPV4_PREFIX_LENGTH || !IpAddress.isIpv4(addressHigh, addressLow));
     }
 
+    /** True of itself too. */
+    @Internal
+    public boolean contains(Network other) {
+        return prefixLength <= other.prefixLength && contains(other.high, other.low);
+    }
+
+    /**
+     * The fewest networks that hold all of this one but the holes that lie inside it. 10.0.0.0/8 without 10.64.0.0/10 is
+     * 10.0.0.0/10 and 10.128.0.0/9.
+     */
+    @Internal
+    public List<Network> without(List<Network> holes) {
+        List<Network> inside = holes.stream().filter(this::contains).toList();
+        if (inside.isEmpty() || inside.contains(this)) {
+            return inside.isEmpty() ? List.of(this) : List.of();
+        }
+        int length = prefixLength + 1;
+        return Stream.of(
+                        new Network(high, low, length),
+                        new Network(high | ~mask(prefixLength), low | ~mask(prefixLength - 64), length))
+                // One half of ::fffe:0:0/95 is ::ffff:0:0/96, which means all of IPv4.
+                .filter(this::contains)
+                .flatMap(half -> half.without(inside).stream())
+                .toList();
+    }
+
+    /** The lowest one. */
+    @Internal
+    public InetAddress address() {
+        return new IpAddress(high, low).toInetAddress();
+    }
+
+    @Internal
+    public boolean isIpv4() {
+        return IpAddress.isIpv4(high, low);
+    }
+
     /** As {@link #parse} takes it, with the bits beyond the prefix cleared. */
     @Override
     public String toString() {
-        IpAddress address = new IpAddress(high, low);
-        return address + "/" + (address.isIpv4() ? prefixLength - IPV4_PREFIX_LENGTH : prefixLength);
+        return new IpAddress(high, low) + "/" + (isIpv4() ? prefixLength - IPV4_PREFIX_LENGTH : prefixLength);
     }
 
     private static long mask(int bits) {

@@ -3,6 +3,7 @@ package io.gnomon.core.serve;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -35,5 +36,18 @@ class NetworkTest {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> Network.parse(written))
                 .withMessageContaining(problem);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "10.1.2.3/8, 10.64.0.0/10, 10.0.0.0/10 10.128.0.0/9",
+        "2001:db8::/63, 2001:db8::/65, 2001:db8:0:0:8000::/65 2001:db8:0:1::/64",
+        "::/0, 10.0.0.0/8, ::/0",
+        "::fffc:0:0/94, ::fffe:0:0/96, ::fffc:0:0/95"
+    })
+    void aHoleLeavesTheRestOfItsOwnFamily(String whole, String hole, String rest) {
+        assertThat(Network.parse(whole).without(List.of(Network.parse(hole))))
+                .map(Network::toString)
+                .containsExactly(rest.split(" "));
     }
 }
