@@ -23,7 +23,7 @@ final class Acquisition {
             device = word;
             return;
         }
-        InetAddress address = Subnet.literal(line.arguments().getLast());
+        InetAddress address = Networks.literal(line.arguments().getLast());
         if (address.isAnyLocalAddress()) {
             addresses.remove(address instanceof Inet4Address);
         } else {

@@ -1,5 +1,6 @@
 package io.gnomon.server.migrate;
 
+import io.gnomon.core.serve.Network;
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.directive.Untranslatable;
 import java.util.LinkedHashMap;
@@ -11,7 +12,7 @@ import java.util.regex.Pattern;
 
 /** chrony's {@code allow} and {@code deny}, whose order matters, as rules of which the narrowest decides. */
 final class ChronyAccess {
-    private final Map<Subnet, Boolean> isAllowed = new LinkedHashMap<>();
+    private final Map<Network, Boolean> isAllowed = new LinkedHashMap<>();
 
     void add(Line line) {
         boolean overridesAll = !line.arguments().isEmpty() && line.argument(0).equalsIgnoreCase("all");
@@ -20,8 +21,8 @@ final class ChronyAccess {
         if (rest.size() > 1) {
             throw new Untranslatable("a rule takes one network");
         }
-        for (Subnet subnet :
-                rest.isEmpty() ? List.of(Subnet.ALL_IPV4, Subnet.ALL_IPV6) : List.of(subnet(rest.getFirst()))) {
+        for (Network subnet :
+                rest.isEmpty() ? List.of(Networks.ALL_IPV4, Networks.ALL_IPV6) : List.of(subnet(rest.getFirst()))) {
             isAllowed
                     .keySet()
                     .removeIf(earlier -> subnet.contains(earlier) && (overridesAll || level(earlier) == level(subnet)));
@@ -34,8 +35,8 @@ final class ChronyAccess {
     }
 
     /** For a setting that is a plain list: all addresses whose narrowest rule allows them. */
-    List<Subnet> allowed() {
-        List<Subnet> denied = isAllowed.keySet().stream()
+    List<Network> allowed() {
+        List<Network> denied = isAllowed.keySet().stream()
                 .filter(subnet -> !isAllowed.getOrDefault(subnet, false))
                 .toList();
         return isAllowed.keySet().stream()
@@ -45,21 +46,21 @@ final class ChronyAccess {
     }
 
     /** By chrony.conf(5), a rule overwrites the earlier ones inside it whose prefix ends in the same four bits. */
-    private static int level(Subnet subnet) {
+    private static int level(Network subnet) {
         return Math.ceilDiv(subnet.prefixLength(), 4);
     }
 
     /** "192.168" is short for 192.168.0.0/16. */
-    private static Subnet subnet(String text) {
+    private static Network subnet(String text) {
         if (text.equalsIgnoreCase("localhost")) {
-            return Subnet.parse("127.0.0.1");
+            return Networks.parse("127.0.0.1");
         }
         Matcher shortened = Pattern.compile("(\\d+(?:\\.\\d+){0,2})(/.*)?").matcher(text);
         if (!shortened.matches()) {
-            return Subnet.parse(text);
+            return Networks.parse(text);
         }
         int octets = shortened.group(1).split("\\.", -1).length;
-        return Subnet.parse(shortened.group(1)
+        return Networks.parse(shortened.group(1)
                 + ".0".repeat(4 - octets)
                 + Objects.requireNonNullElse(shortened.group(2), "/" + octets * 8));
     }

@@ -63,7 +63,7 @@ final class ChronyDirectives {
             case "hwtimestamp" -> timestamps(line);
             case "allow", "deny" -> access.add(line);
             case "ratelimit" -> rateLimit(line);
-            case "bindaddress" -> listening.replaceFamily(line, Subnet.literal(line.argument(0)));
+            case "bindaddress" -> listening.replaceFamily(line, Networks.literal(line.argument(0)));
             case "binddevice" -> listening.keepTo(line, line.argument(0));
             case "port" -> listening.port = ListenEntries.port(line.argument(0));
             case "broadcast" -> broadcast(line);

@@ -1,5 +1,6 @@
 package io.gnomon.server.migrate;
 
+import io.gnomon.core.serve.Network;
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.directive.Untranslatable;
 import java.net.InetAddress;
@@ -21,7 +22,7 @@ final class ChronyMonitoring {
     private final Draft draft;
     private final ChronyAccess access = new ChronyAccess();
     private final List<InetAddress> addresses =
-            new ArrayList<>(List.of(Subnet.literal("127.0.0.1"), Subnet.literal("::1")));
+            new ArrayList<>(List.of(Networks.literal("127.0.0.1"), Networks.literal("::1")));
     private final List<Line> lines = new ArrayList<>();
     private int port = DEFAULT_PORT;
     private @Nullable String socket = DEFAULT_SOCKET;
@@ -51,7 +52,7 @@ final class ChronyMonitoring {
 
     private void bind(String word) {
         if (!word.startsWith("/")) {
-            InetAddress address = Subnet.literal(word);
+            InetAddress address = Networks.literal(word);
             addresses.replaceAll(earlier -> ListenEntries.isSameFamily(earlier, address) ? address : earlier);
             return;
         }
@@ -64,9 +65,9 @@ final class ChronyMonitoring {
                         Stream.ofNullable(socket))
                 .toList();
         Map<String, Object> values = new HashMap<>(Map.of("chronyc.listen", places));
-        List<Subnet> others = keepsToThisHost || port == 0 ? List.of() : access.allowed();
+        List<Network> others = keepsToThisHost || port == 0 ? List.of() : access.allowed();
         if (!others.isEmpty()) {
-            values.put("chronyc.allow", others.stream().map(Subnet::toString).toList());
+            values.put("chronyc.allow", others.stream().map(Network::toString).toList());
         }
         draft.set(lines, values);
         draft.differs(

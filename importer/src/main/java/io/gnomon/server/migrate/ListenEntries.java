@@ -15,7 +15,7 @@ import java.util.Map;
 
 /** Where and how clients are answered, gathered from several lines. */
 final class ListenEntries {
-    static final List<InetAddress> WILDCARDS = List.of(Subnet.ALL_IPV4.address(), Subnet.ALL_IPV6.address());
+    static final List<InetAddress> WILDCARDS = List.of(Networks.ALL_IPV4.address(), Networks.ALL_IPV6.address());
 
     /** @param interfaceName empty for all */
     record Place(InetAddress address, String interfaceName) {}
@@ -54,7 +54,7 @@ final class ListenEntries {
 
     void addManycastGroups(Line line) {
         List<InetAddress> groups =
-                line.arguments().stream().map(Subnet::literal).toList();
+                line.arguments().stream().map(Networks::literal).toList();
         if (!groups.stream().allMatch(InetAddress::isMulticastAddress)) {
             throw new Untranslatable("a manycast group must be a multicast address");
         }

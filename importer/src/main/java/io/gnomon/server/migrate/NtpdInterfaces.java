@@ -1,5 +1,6 @@
 package io.gnomon.server.migrate;
 
+import io.gnomon.core.serve.Network;
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.directive.Untranslatable;
 import io.gnomon.server.migrate.ListenEntries.Place;
@@ -28,22 +29,22 @@ final class NtpdInterfaces {
             named(target, listens);
         } else if (listens) {
             try {
-                open.add(new Place(Subnet.literal(target), ""));
+                open.add(new Place(Networks.literal(target), ""));
             } catch (Untranslatable e) {
                 draft.lostSafely(
                         line, "gnomon binds single addresses and whole interfaces; add those meant here to listen");
             }
         } else if (!open.isEmpty()) {
-            Subnet closed = Subnet.parse(target);
+            Network closed = Networks.parse(target);
             if (open.stream().anyMatch(place -> isWildcardFor(place, closed.address()))) {
                 throw new Untranslatable("gnomon cannot leave an address out; put the others in listen");
             }
-            open.removeIf(place -> closed.contains(Subnet.of(place.address())));
+            open.removeIf(place -> closed.contains(Networks.of(place.address())));
         }
     }
 
     private void families(String target, boolean listens) {
-        for (Subnet family : List.of(Subnet.ALL_IPV4, Subnet.ALL_IPV6)) {
+        for (Network family : List.of(Networks.ALL_IPV4, Networks.ALL_IPV6)) {
             if (!target.equals(family.isIpv4() ? "ipv6" : "ipv4")) {
                 open.removeIf(place -> ListenEntries.isSameFamily(place.address(), family.address()));
                 if (listens) {
@@ -68,7 +69,7 @@ final class NtpdInterfaces {
             return;
         }
         // ntpd keeps IPv4's loopback open whatever the rules say.
-        if (!open.contains(new Place(Subnet.ALL_IPV4.address(), "lo"))) {
+        if (!open.contains(new Place(Networks.ALL_IPV4.address(), "lo"))) {
             open.add(LOOPBACK);
         }
         listening.replaceAll(

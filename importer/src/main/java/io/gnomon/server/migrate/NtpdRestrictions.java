@@ -2,6 +2,7 @@ package io.gnomon.server.migrate;
 
 import static java.util.Objects.requireNonNull;
 
+import io.gnomon.core.serve.Network;
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.directive.Untranslatable;
 import java.math.BigInteger;
@@ -32,10 +33,10 @@ final class NtpdRestrictions {
 
     private static final Set<String> BY_PORT = Set.of("ntpport", "non-ntpport");
 
-    private static final List<Subnet> LOOPBACKS = List.of(Subnet.parse("127.0.0.1"), Subnet.parse("::1"));
+    private static final List<Network> LOOPBACKS = List.of(Networks.parse("127.0.0.1"), Networks.parse("::1"));
 
     private final Draft draft;
-    private final Map<Subnet, Entry> entries = new LinkedHashMap<>();
+    private final Map<Network, Entry> entries = new LinkedHashMap<>();
 
     /** Lines for one network add up. */
     private record Entry(Set<String> flags, List<Line> lines) {
@@ -51,8 +52,8 @@ final class NtpdRestrictions {
 
     NtpdRestrictions(Dialect dialect, Draft draft) {
         this.draft = draft;
-        entries.put(Subnet.ALL_IPV4, new Entry());
-        entries.put(Subnet.ALL_IPV6, new Entry());
+        entries.put(Networks.ALL_IPV4, new Entry());
+        entries.put(Networks.ALL_IPV6, new Entry());
         if (dialect == Dialect.NTPSEC) {
             entries.values().forEach(entry -> entry.flags().addAll(List.of("noquery", "limited")));
         }
@@ -71,7 +72,7 @@ final class NtpdRestrictions {
         boolean narrows = line.arguments().stream().anyMatch(word -> word.matches("(?i)ignore|noserve|notrust"))
                 || !flags.stream().allMatch(NtpdRestrictions::leavesServed);
         boolean isRemoval = line.directive().equals("unrestrict");
-        List<Subnet> subnets;
+        List<Network> subnets;
         try {
             subnets = subnets(line, first, hasMask);
         } catch (Untranslatable e) {
@@ -97,7 +98,7 @@ final class NtpdRestrictions {
     }
 
     void finish(ListenEntries listening, NtpdRateLimit rateLimit) {
-        Map<Subnet, Entry> served = new LinkedHashMap<>(entries);
+        Map<Network, Entry> served = new LinkedHashMap<>(entries);
         served.values().removeIf(Entry::refuses);
         listening.requiresAuthentication = !served.isEmpty()
                 && served.values().stream().allMatch(entry -> entry.flags().contains("notrust"));
@@ -120,15 +121,15 @@ final class NtpdRestrictions {
         rateLimit.finish(
                 !limited.isEmpty(),
                 networksWhere(served, isLimited.negate()).stream()
-                        .map(Subnet::toString)
+                        .map(Network::toString)
                         .toList(),
                 limited.stream().anyMatch(entry -> entry.flags().contains("kod")));
         allowQueries();
     }
 
-    private void apply(Line line, Subnet subnet, Set<String> flags, boolean isRemoval) {
+    private void apply(Line line, Network subnet, Set<String> flags, boolean isRemoval) {
         if (isRemoval) {
-            if (flags.isEmpty() && subnet.prefixLength() > 0) {
+            if (flags.isEmpty() && !subnet.equals(Networks.ALL_IPV4) && !subnet.equals(Networks.ALL_IPV6)) {
                 entries.remove(subnet);
             } else {
                 entries.getOrDefault(subnet, new Entry()).flags().removeAll(flags);
@@ -156,9 +157,9 @@ final class NtpdRestrictions {
     private void allowQueries() {
         Predicate<Entry> mayQuery =
                 entry -> Stream.of("ignore", "noquery", "notrust").noneMatch(entry.flags()::contains);
-        Map<Subnet, Entry> rules = new LinkedHashMap<>(entries);
-        for (Subnet loopback : LOOPBACKS) {
-            Subnet everyone = loopback.isIpv4() ? Subnet.ALL_IPV4 : Subnet.ALL_IPV6;
+        Map<Network, Entry> rules = new LinkedHashMap<>(entries);
+        for (Network loopback : LOOPBACKS) {
+            Network everyone = loopback.isIpv4() ? Networks.ALL_IPV4 : Networks.ALL_IPV6;
             Entry fallback = requireNonNull(rules.get(everyone));
             if (mayQuery.test(fallback)) {
                 rules.remove(everyone);
@@ -171,7 +172,7 @@ final class NtpdRestrictions {
             }
         }
         List<String> networks =
-                networksWhere(rules, mayQuery).stream().map(Subnet::toString).toList();
+                networksWhere(rules, mayQuery).stream().map(Network::toString).toList();
         if (!networks.isEmpty()) {
             draft.setByDefault("ntpq.allow", networks, "The networks without noquery.");
             draft.differs(
@@ -180,8 +181,8 @@ final class NtpdRestrictions {
     }
 
     /** For a setting that is a plain list: all addresses whose narrowest rule meets the condition. */
-    private static List<Subnet> networksWhere(Map<Subnet, Entry> rules, Predicate<Entry> condition) {
-        List<Subnet> others = rules.keySet().stream()
+    private static List<Network> networksWhere(Map<Network, Entry> rules, Predicate<Entry> condition) {
+        List<Network> others = rules.keySet().stream()
                 .filter(subnet -> !condition.test(requireNonNull(rules.get(subnet))))
                 .toList();
         return rules.keySet().stream()
@@ -195,30 +196,30 @@ final class NtpdRestrictions {
         return CARRIED.contains(flag) || IMPLIED.contains(flag) || HARMLESS.contains(flag);
     }
 
-    private static List<Subnet> subnets(Line line, int first, boolean hasMask) {
+    private static List<Network> subnets(Line line, int first, boolean hasMask) {
         String target = line.argument(first);
         if (target.equals("default") && !hasMask) {
             return first == 0
-                    ? List.of(Subnet.ALL_IPV4, Subnet.ALL_IPV6)
-                    : List.of(line.argument(0).equals("-4") ? Subnet.ALL_IPV4 : Subnet.ALL_IPV6);
+                    ? List.of(Networks.ALL_IPV4, Networks.ALL_IPV6)
+                    : List.of(line.argument(0).equals("-4") ? Networks.ALL_IPV4 : Networks.ALL_IPV6);
         }
         if (target.equalsIgnoreCase("localhost") && !hasMask) {
             return LOOPBACKS;
         }
         if (!hasMask) {
-            Subnet subnet = Subnet.parse(target);
+            Network subnet = Networks.parse(target);
             if (subnet.address().isAnyLocalAddress() && !target.contains("/")) {
                 throw new Untranslatable("with no mask, this may mean one address or all");
             }
             return List.of(subnet);
         }
-        InetAddress address = Subnet.literal(target);
-        InetAddress mask = Subnet.literal(line.argument(first + 2));
+        InetAddress address = Networks.literal(target);
+        InetAddress mask = Networks.literal(line.argument(first + 2));
         int length = new BigInteger(1, mask.getAddress()).bitCount();
         if (!ListenEntries.isSameFamily(address, mask)
-                || !Subnet.of(mask, length).address().equals(mask)) {
+                || !Network.of(mask, length).address().equals(mask)) {
             throw new Untranslatable("the mask is not a prefix of the address");
         }
-        return List.of(Subnet.of(address, length));
+        return List.of(Network.of(address, length));
     }
 }

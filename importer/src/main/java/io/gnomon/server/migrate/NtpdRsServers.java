@@ -1,5 +1,6 @@
 package io.gnomon.server.migrate;
 
+import io.gnomon.core.serve.Network;
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.directive.Untranslatable;
 import java.net.Inet4Address;
@@ -22,7 +23,7 @@ import java.util.stream.Stream;
  * client is served only if every server of its address family would have served it.
  */
 final class NtpdRsServers {
-    private static final List<Subnet> EVERYONE = List.of(Subnet.ALL_IPV4, Subnet.ALL_IPV6);
+    private static final List<Network> EVERYONE = List.of(Networks.ALL_IPV4, Networks.ALL_IPV6);
     private static final Pattern SOCKET = Pattern.compile("([\\d.]+|\\[.*]):(\\d+)");
 
     private final Draft draft;
@@ -34,8 +35,8 @@ final class NtpdRsServers {
             Line line,
             InetAddress address,
             int port,
-            List<Subnet> allowed,
-            List<Subnet> denied,
+            List<Network> allowed,
+            List<Network> denied,
             boolean requiresNts,
             long cutoffMillis) {
 
@@ -89,7 +90,7 @@ final class NtpdRsServers {
         long cutoffMillis = table.whole("rate-limiting-cutoff-ms").orElse(0L);
         servers.add(new Server(
                 table.line,
-                Subnet.literal(socket.group(1)),
+                Networks.literal(socket.group(1)),
                 ListenEntries.port(socket.group(2)),
                 table.section("allowlist").map(this::networks).orElse(EVERYONE),
                 table.section("denylist").map(this::networks).orElse(List.of()),
@@ -98,12 +99,12 @@ final class NtpdRsServers {
         closeForLeftOver(table);
     }
 
-    private List<Subnet> networks(TomlSection list) {
+    private List<Network> networks(TomlSection list) {
         actions.add(list.text("action").orElse("ignore"));
         List<String> filter =
                 list.list("filter", String.class).orElseThrow(() -> new Untranslatable("a list's filter is missing"));
         closeForLeftOver(list);
-        return filter.stream().map(Subnet::parse).toList();
+        return filter.stream().map(Networks::parse).toList();
     }
 
     private void closeForLeftOver(TomlSection table) {
@@ -117,8 +118,8 @@ final class NtpdRsServers {
                 .map(Server::port)
                 .collect(Collectors.toSet());
         for (Server server : List.copyOf(servers)) {
-            if (server.address.equals(Subnet.ALL_IPV6.address()) && !ipv4Ports.contains(server.port)) {
-                servers.add(server.at(Subnet.ALL_IPV4.address()));
+            if (server.address.equals(Networks.ALL_IPV6.address()) && !ipv4Ports.contains(server.port)) {
+                servers.add(server.at(Networks.ALL_IPV4.address()));
             }
         }
     }
@@ -128,15 +129,15 @@ final class NtpdRsServers {
         return server.requiresNts ? new TreeMap<>(Map.of("address", address, "require-authentication", true)) : address;
     }
 
-    private void admit(Subnet family) {
+    private void admit(Network family) {
         List<Server> own = servers.stream()
                 .filter(server -> ListenEntries.isSameFamily(server.address, family.address()))
                 .toList();
-        List<Subnet> allowed = own.isEmpty() ? List.of() : List.of(family);
+        List<Network> allowed = own.isEmpty() ? List.of() : List.of(family);
         for (Server server : own) {
             allowed = common(allowed, server.allowed);
         }
-        List<Subnet> denied = own.stream()
+        List<Network> denied = own.stream()
                 .flatMap(server -> server.denied.stream())
                 .filter(family::contains)
                 .toList();
@@ -156,7 +157,7 @@ final class NtpdRsServers {
     }
 
     /** Two networks overlap only if one holds the other. */
-    private static List<Subnet> common(List<Subnet> some, List<Subnet> others) {
+    private static List<Network> common(List<Network> some, List<Network> others) {
         return Stream.concat(
                         others.stream().filter(inner -> some.stream().anyMatch(outer -> outer.contains(inner))),
                         some.stream().filter(inner -> others.stream().anyMatch(outer -> outer.contains(inner))))

@@ -77,8 +77,8 @@ final class OpenntpdDirectives {
         addresses.addAll(
                 switch (line.argument(1)) {
                     case "*" -> ListenEntries.WILDCARDS;
-                    case "localhost" -> List.of(Subnet.literal("127.0.0.1"), Subnet.literal("::1"));
-                    default -> List.of(Subnet.literal(line.argument(1)));
+                    case "localhost" -> List.of(Networks.literal("127.0.0.1"), Networks.literal("::1"));
+                    default -> List.of(Networks.literal(line.argument(1)));
                 });
         listenLines.add(line);
     }
@@ -112,7 +112,7 @@ final class OpenntpdDirectives {
                         .toList());
         listening.finish(draft);
         if (!addresses.isEmpty()) {
-            draft.allow.addAll(List.of(Subnet.ALL_IPV4.toString(), Subnet.ALL_IPV6.toString()));
+            draft.allow.addAll(List.of(Networks.ALL_IPV4.toString(), Networks.ALL_IPV6.toString()));
             draft.setByDefault("rate-limit.enabled", false, "OpenNTPD limits no one.");
         }
         draft.setByDefault(ClockLimits.MAX_STEP.path, Hocon.NULL, "OpenNTPD follows a change of any size.");
