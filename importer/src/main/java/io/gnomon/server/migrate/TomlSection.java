@@ -2,6 +2,7 @@ package io.gnomon.server.migrate;
 
 import io.gnomon.server.directive.Line;
 import io.gnomon.server.directive.Untranslatable;
+import io.gnomon.server.settings.TextFile;
 import io.gnomon.server.settings.UserError;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -125,6 +126,9 @@ final class TomlSection {
     private static <T> T as(Class<T> type, Object value, String key, String wanted) {
         if (!type.isInstance(value)) {
             throw new Untranslatable(key + " must be " + wanted);
+        }
+        if (value instanceof String text && TextFile.isGarbled(text)) {
+            throw new Untranslatable(key + " " + TextFile.NOT_UTF_8);
         }
         return type.cast(value);
     }

@@ -46,6 +46,12 @@ class NtpdRsTest {
     }
 
     @Test
+    void aPathThatWasNotUtf8IsNotCarriedOver() throws IOException {
+        imported("[[source]]; mode = 'sock'; path = '/run/z\uFFFDrich'; [[source]]; mode = 'pps'; path = '/dev/pps0'")
+                .assertHas("sources = [{ pps = /dev/pps0 }]");
+    }
+
+    @Test
     void underRandomListsJustThoseAreServedWhomEveryServerAdmits() throws IOException {
         SplittableRandom random = new SplittableRandom(3);
         Set<Boolean> verdicts = new HashSet<>();
