@@ -227,7 +227,9 @@ class ChronycResponderTest {
     }
 
     private static String hex(ByteBuffer body, int from, int to) {
-        byte[] bytes = new byte[to - from]; body.get(from, bytes); return HexFormat.of().formatHex(bytes);
+        byte[] bytes = new byte[to - from];
+        body.get(from, bytes);
+        return HexFormat.of().formatHex(bytes);
     }
 
     private static void assertReals(ByteBuffer body, int from, double... expected) {

@@ -44,9 +44,11 @@ final class GpsdRawStream {
     /** What the receiver announces for the end of that day. */
     Leap leap(UtcTime time, long nowLocalNanos) {
         Epoch epoch = fresh(nowLocalNanos);
-        if (epoch == null) { return Leap.NONE; }
-UtcTime told = epoch.time();
-return told != null && told.date().equals(time.date()) ? epoch.leap() : Leap.NONE;
+        if (epoch == null) {
+            return Leap.NONE;
+        }
+        UtcTime told = epoch.time();
+        return told != null && told.date().equals(time.date()) ? epoch.leap() : Leap.NONE;
     }
 
     private @Nullable Epoch fresh(long nowLocalNanos) {

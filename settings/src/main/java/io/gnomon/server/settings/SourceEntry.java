@@ -1,6 +1,5 @@
 package io.gnomon.server.settings;
 
-
 import io.gnomon.core.source.SourceOptions;
 import java.util.List;
 import java.util.Set;
