@@ -42,6 +42,7 @@
     <unit.test.forks>1</unit.test.forks>
     <!-- Integration tests mostly wait. -->
     <test.forks>7</test.forks>
+    <tags.left.out>slow</tags.left.out>
     <error-prone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -Xep:MissingSummary:OFF</error-prone>
   </properties>
 
@@ -343,6 +344,7 @@
           <jvm>${gnomon.root}/tools/isolated-jvm/bin/java</jvm>
           <argLine>${test.jvm.options} ${test.compiler}</argLine>
           <forkCount>${test.forks}</forkCount>
+          <excludedGroups>${tags.left.out}</excludedGroups>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
         </configuration>
         <executions>
@@ -358,6 +360,13 @@
   </build>
 
   <profiles>
+    <profile>
+      <!-- Adds the tests marked @Slow. -->
+      <id>slow</id>
+      <properties>
+        <tags.left.out>nothing</tags.left.out>
+      </properties>
+    </profile>
     <profile>
       <!-- Left out of an ordinary build, which has no use for the targets or for Jazzer. -->
       <id>fuzz</id>

@@ -82,7 +82,10 @@ class ReferenceTest {
         String rules = Files.readString(Prerequisites.projectRoot().resolve("deploy/prometheus/alerts.yml"));
         String guide = Files.readString(Prerequisites.projectRoot().resolve("docs/monitoring.md"));
 
-        assertThat(Pattern.compile("\\| `(Gnomon\\w+)`").matcher(guide).results().map(alert -> alert.group(1)))
+        assertThat(Pattern.compile("\\| `(Gnomon\\w+)`")
+                        .matcher(guide)
+                        .results()
+                        .map(alert -> alert.group(1)))
                 .containsExactlyElementsOf(Pattern.compile("alert: (\\w+)")
                         .matcher(rules)
                         .results()

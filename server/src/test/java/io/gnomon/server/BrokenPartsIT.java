@@ -3,6 +3,7 @@ package io.gnomon.server;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.gnomon.server.admin.ControlCommand;
+import io.gnomon.testkit.Slow;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -18,6 +19,7 @@ import org.junit.jupiter.api.io.TempDir;
  * Breaks each optional part of one running server in each way that applies to it, under load. In each round every part has
  * one of its faults. The seed chooses which faults meet, and {@code -Dseed=N} tries another.
  */
+@Slow
 class BrokenPartsIT {
     private static final long SEED = Long.getLong("seed", 1);
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.gnomon.server.auth.TestAuthority;
 import io.gnomon.testkit.Child;
 import io.gnomon.testkit.LeapSecondsList;
+import io.gnomon.testkit.Slow;
 import io.gnomon.testkit.TriesLimit;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -24,6 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The limits on settings and files, each reached and then passed tenfold in a reload of one running server. */
+@Slow
 class FileLimitsIT {
     private static final int FILE_BYTES = 4 << 20;
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.gnomon.server.admin.ControlCommand;
 import io.gnomon.testkit.Child;
 import io.gnomon.testkit.Prerequisites;
+import io.gnomon.testkit.Slow;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -23,6 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a start, a reload and a stop do while optional parts fail, and what idle clients cannot take. */
+@Slow
 class OptionalPartsIT {
     @TempDir
     Path folder;

@@ -7,6 +7,7 @@ import io.gnomon.server.check.CheckedSettings;
 import io.gnomon.server.settings.SettingsLayers;
 import io.gnomon.server.settings.UserError;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnixDomainSocketAddress;
 import java.nio.file.Files;
@@ -28,8 +29,8 @@ class ChronycSettingsTest {
         assertThat(read("chronyc.listen = [localhost, \"127.0.0.1:323\", \"[::1]:1323\", \"/run/c.sock\"]")
                         .listen())
                 .containsExactly(
-                        new InetSocketAddress("127.0.0.1", 323),
-                        new InetSocketAddress("::1", 1323),
+                        new InetSocketAddress(InetAddress.ofLiteral("127.0.0.1"), 323),
+                        new InetSocketAddress(InetAddress.ofLiteral("::1"), 1323),
                         UnixDomainSocketAddress.of("/run/c.sock"));
     }
 

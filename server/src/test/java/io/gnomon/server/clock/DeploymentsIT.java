@@ -8,6 +8,7 @@ import io.gnomon.server.GnomonProcess;
 import io.gnomon.server.Probe;
 import io.gnomon.testkit.Child;
 import io.gnomon.testkit.FakeNtpServer;
+import io.gnomon.testkit.Slow;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -25,6 +26,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The running daemon in the setups and on the machines that people have. */
+@Slow
 class DeploymentsIT {
     private static final int PORT = 11_241;
 

@@ -18,6 +18,7 @@ import io.gnomon.testkit.Child;
 import io.gnomon.testkit.Chrony;
 import io.gnomon.testkit.Namespaces;
 import io.gnomon.testkit.Prerequisites;
+import io.gnomon.testkit.Slow;
 import io.netty.channel.epoll.Epoll;
 import java.io.IOException;
 import java.io.InputStream;
@@ -44,6 +45,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** gnomon on a host of its own, with the program on that host's {@code eth0}. */
+@Slow
 class XdpIT {
     private static final String SERVER = "10.77.0.2";
     private static final String WAKER = "10.77.0.3";
