@@ -98,7 +98,10 @@ function showState(name, tone, reason, notices) {
 
 function showSummary(status) {
   const name = status.state === "local" ? "Local time, unchecked" : words(status.state);
-  showState(name, STATE_TONES[status.state], status.reason, notices(status));
+  // Good time from a server that is drained, or over its limit, is no cause for green.
+  const isHeldBack = status.state === "synchronised" && !status.ready;
+  const tone = isHeldBack ? "caution" : STATE_TONES[status.state];
+  showState(isHeldBack ? `${name}, not ready` : name, tone, status.reason, notices(status));
   summary.classList.toggle("ready", status.earliest != null);
   document.querySelector("main").classList.remove("stale");
   show("#server", `${location.host} · version ${status.server.version} · up ${duration(status.server.uptime_seconds)}`);
@@ -154,7 +157,7 @@ function showFigures(status) {
     const host = `host clock ${duration(Math.abs(clock.host_offset_seconds))} ${clock.host_offset_seconds < 0 ? "ahead" : "behind"}`;
     const offset = status.state === "holdover" ? "and growing" : `offset ${signedDuration(clock.offset_seconds)}`;
     showFigure("#bound", `±${duration(status.error_bound_seconds)}`, `${offset} · ${host}`);
-    showFigure("#origin", status.state === "holdover" ? "Own oscillator" : clock.selected_source, origin);
+    showFigure("#origin", status.state === "holdover" ? "Oscillator" : clock.selected_source, origin);
   }
   const offered = traffic.requests_per_second + traffic.kernel_drops_per_second;
   const served = traffic.outcomes.find(({ outcome }) => outcome === "served").per_second;

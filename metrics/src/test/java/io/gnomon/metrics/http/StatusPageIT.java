@@ -8,6 +8,7 @@ import io.gnomon.core.source.Verdict;
 import io.gnomon.core.status.ClientStatus;
 import io.gnomon.core.status.NtsStatus;
 import io.gnomon.core.status.Outcome;
+import io.gnomon.core.status.Readiness;
 import io.gnomon.core.status.ReceiverStatus;
 import io.gnomon.core.status.ReceiverStatus.Condition;
 import io.gnomon.core.status.ReceiverStatus.Health;
@@ -182,6 +183,20 @@ class StatusPageIT {
         assertThat(browser.text("#bound")).isEqualTo("Unchecked");
         assertThat(browser.text("#sources")).contains("None is configured");
         screenshot("own-time");
+    }
+
+    @Test
+    void aServerThatIsNotReadyIsNotGreen() throws Exception {
+        status.readiness = new Readiness(false, false, 1e-6, 0);
+        open(1440, 1000, "light");
+
+        eventually(() -> assertThat(browser.text("#state")).isEqualTo("Synchronised, not ready"));
+        assertThat(browser.count("#summary[data-tone=caution]")).isOne();
+
+        status.readiness = Readiness.UNLIMITED;
+
+        eventually(() -> assertThat(browser.text("#state")).isEqualTo("Synchronised"));
+        assertThat(browser.count("#summary[data-tone=good]")).isOne();
     }
 
     @Test
