@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 /** Passes one driver's samples on to the timekeeper. Control thread only, apart from {@link #review}. */
 @Internal
 public final class ReferenceClockFeed implements SampleSink {
-    private static final String NO_SECOND = "the pulse has no second yet; add a source that tells the time of day, and"
-            + " if there is one, check the pulse's edge";
+    private static final String NO_SECOND = "the pulse has no second yet; if that lasts, add a source that tells"
+            + " the time of day, and if there is one, check the pulse's edge";
 
     /** A receiver's sample is a second or two old when it is delivered. */
     private static final long DELIVERY_NANOS = 2 * NANOS_PER_SECOND;

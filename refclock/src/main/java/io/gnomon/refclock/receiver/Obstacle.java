@@ -80,7 +80,7 @@ record Obstacle(Condition condition, @Nullable String problem, boolean isSettlin
         };
     }
 
-    private static String explainNoFix(List<Satellite> inView) {
+    static String explainNoFix(List<Satellite> inView) {
         if (inView.isEmpty()) {
             // Many receivers are set up to list none.
             return "no fix, and no satellites listed; if that lasts, check the antenna, its cable and its view of the sky";
@@ -91,7 +91,7 @@ record Obstacle(Condition condition, @Nullable String problem, boolean isSettlin
                 ? "check the antenna, its cable and its power, and give it a view of the sky"
                 : heard < SATELLITES_NEEDED
                         ? "give the antenna a wider view of the sky"
-                        : "wait: a cold start takes up to 13 minutes";
+                        : "after a cold start, wait up to 13 minutes, and otherwise suspect interference";
         return "no fix, with " + inView.size() + " satellites in view and " + heard + " heard; " + remedy;
     }
 
