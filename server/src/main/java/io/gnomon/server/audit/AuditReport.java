@@ -75,7 +75,7 @@ public record AuditReport(
     public record Change(
             String time, String subject, @Nullable String previous, String value) implements Serializable {}
 
-    /** @param previous null for a run's first source */
+    /** @param previous null for a run's first source within the period */
     public record SourceChange(String time, @Nullable String previous, String source) implements Serializable {}
 
     /**

@@ -45,7 +45,7 @@ public final class AuditReportText {
                 change -> List.of(
                         time(change.time()),
                         change.previous() == null
-                                ? change.source() + ", the first of its run"
+                                ? change.source() + ", the first listed for its run"
                                 : change.source() + ", in place of " + change.previous())));
         if (!report.receiverChanges().isEmpty()) {
             parts.add(section(

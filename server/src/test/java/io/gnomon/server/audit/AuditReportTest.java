@@ -82,7 +82,7 @@ class AuditReportTest {
                 Steps: none
 
                 Changes of source: 2
-                  2026-03-01 12:00:05  a, the first of its run
+                  2026-03-01 12:00:05  a, the first listed for its run
                   2026-03-01 12:00:50  =b, in place of a
                 """);
     }
