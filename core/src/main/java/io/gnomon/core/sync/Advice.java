@@ -63,7 +63,7 @@ final class Advice {
         if (!refused.isEmpty()) {
             warnings.add(new Warning(
                     "clock.stability-ppm",
-                    "Refusing %s, which has moved further than an oscillator of %s ppm can. It may be spoofed. If it is right, raise the setting, or run gnomon step."
+                    "Refusing %s, which has moved further than an oscillator of %s ppm can. It may be spoofed. If it is right, raise clock.stability-ppm, or run gnomon step."
                             .formatted(String.join(", ", refused), (float) toPpm(policy.stability()))));
         }
         List<String> names = sources.stream()
