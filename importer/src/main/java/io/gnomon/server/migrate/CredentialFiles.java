@@ -13,6 +13,9 @@ import java.util.Map;
 /** Key files, certificates and authorities. gnomon reads the same files in place. */
 final class CredentialFiles {
     private static final String MUST_READ = "the user gnomon must be able to read the file";
+    private static final String USE_HOOK =
+            "only root may read certbot's folders, and a copy would miss renewals; remove"
+                    + " nts.certificate and nts.private-key, and give certbot gnomon's certbot-hook (docs/authentication.md)";
 
     private final Draft draft;
     private final List<Line> identityLines = new ArrayList<>();
@@ -40,11 +43,12 @@ final class CredentialFiles {
     }
 
     void identity(Line line, String setting, String file) {
-        if (identity.putIfAbsent(setting, line.path(file).toString()) != null) {
+        String path = line.path(file).toString();
+        if (identity.putIfAbsent(setting, path) != null) {
             throw new Untranslatable("gnomon serves one certificate; let it carry every name");
         }
         identityLines.add(line);
-        draft.changed(line, MUST_READ);
+        draft.changed(line, path.contains("/letsencrypt/live/") ? USE_HOOK : MUST_READ);
     }
 
     /** Takes a file or a folder of them. */

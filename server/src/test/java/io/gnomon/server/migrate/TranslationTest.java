@@ -3,6 +3,7 @@ package io.gnomon.server.migrate;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.gnomon.server.auth.TestAuthority;
 import io.gnomon.server.settings.UserError;
 import io.gnomon.testkit.TriesLimit;
 import java.io.IOException;
@@ -21,6 +22,18 @@ import org.junit.jupiter.params.provider.ValueSource;
 class TranslationTest {
     @TempDir
     Path folder;
+
+    @ParameterizedTest
+    @CsvSource({"letsencrypt/live/a.example, true", "chrony, false"})
+    void aCertificateInCertbotsFolderIsSentToTheHook(String place, boolean isCertbots) throws IOException {
+        TestAuthority.Issued issued = new TestAuthority(Files.createDirectories(folder.resolve(place))).issue();
+        Imported imported = Imported.of(
+                folder, "chrony.conf", "allow\nntsservercert " + issued.chain() + "\nntsserverkey " + issued.key());
+        assertThat(imported.settings().getString("nts.certificate"))
+                .isEqualTo(issued.chain().toString());
+        assertThat(imported.text().contains("certbot-hook")).isEqualTo(isCertbots);
+        assertThat(imported.text().contains("must be able to read")).isEqualTo(!isCertbots);
+    }
 
     @ParameterizedTest
     @CsvSource({"10, 1, true", "11, 1, false", "1, 1000, true", "1, 1001, false", "100, 1, false"})
