@@ -52,14 +52,14 @@ final class LeapWatch {
      *
      * @param agreeing the voters and pulses of the majority, even if it disputes the clock
      */
-    boolean update(long continuousNanos, List<SourceState> agreeing) {
+    boolean update(long continuousNanos, List<SourceState> agreeing, List<SourceState> sources) {
         long utcNanos = leaps.utcNanos(continuousNanos);
         if (endOfDay(utcNanos) != midnightNanos) {
             midnightNanos = endOfDay(utcNanos);
             words.clear();
             isSettled = false;
         }
-        Leap vote = agreeing.isEmpty() || !leaps.isOpen(midnightNanos) ? null : vote(agreeing, utcNanos);
+        Leap vote = agreeing.isEmpty() || !leaps.isOpen(midnightNanos) ? null : vote(agreeing, sources, utcNanos);
         LeapSecond before = leaps.current();
         leaps.update(continuousNanos, vote);
         LeapSecond after = leaps.current();
@@ -72,9 +72,13 @@ final class LeapWatch {
     }
 
     /** No leap is made without a majority for it. */
-    private Leap vote(List<SourceState> agreeing, long utcNanos) {
+    private Leap vote(List<SourceState> agreeing, List<SourceState> sources, long utcNanos) {
         int unheard = 0;
-        for (SourceState source : agreeing) {
+        for (SourceState source : sources) {
+            // Whoever has spoken may change its word: a "no" at noon must not outlast its own announcement at 23:50.
+            if (!agreeing.contains(source) && !(words.containsKey(source.identity) && source.hasSamplesToVote())) {
+                continue;
+            }
             Sample sample = source.latest();
             if (!LeapSchedule.isSameDay(sample.timeNanos(), utcNanos)) {
                 unheard += source.isNetwork() && !words.containsKey(source.identity) ? 1 : 0;

@@ -77,4 +77,22 @@ class LeapVoteTest {
         rig.run(2 * HOUR + 60);
         rig.assertSynchronisedWithin(0.001);
     }
+
+    @Test
+    void aServerThatNoLongerVotesCountsByItsLastWord() {
+        rig.leap = JUNE;
+        List<Rig.Source> servers = rig.servers(6, 0.02, 0.02, 0.02);
+        servers.forEach(server -> server.announces = false);
+        servers.getFirst().address = 7;
+        rig.run(HOUR);
+        for (Rig.Source relay : servers.subList(1, 3)) {
+            relay.stratum = 2;
+            relay.referenceId = 7;
+        }
+        rig.run(HOUR / 2);
+        servers.forEach(server -> server.announces = true);
+        rig.run(HOUR / 2 + 60);
+
+        rig.assertSynchronisedWithin(0.001);
+    }
 }
