@@ -7,7 +7,7 @@ import java.util.List;
  * The sources that are fit, by their part in a vote.
  *
  * @param voters one for each clock
- * @param others pulses, and servers whose clock already has a voter. They may steer if they agree.
+ * @param others pulses, relays, and the other entries of a server that is listed twice. They may steer if they agree.
  * @param absent how many more would vote if they had samples
  */
 record Roll(List<SourceState> voters, List<SourceState> others, int absent) {
@@ -26,11 +26,11 @@ record Roll(List<SourceState> voters, List<SourceState> others, int absent) {
         for (SourceState source : fit) {
             boolean votes = source.votes();
             for (SourceState other : fit) {
-                // Two entries for one address that disagree, as when the one without a key is forged, are two clocks.
-                votes &= !source.relays(other)
-                        && !(source.identity.equals(other.identity)
-                                && roll.voters.contains(other)
-                                && source.interval().overlaps(other.interval()));
+                votes &= !source.relays(other);
+                // Where two entries for one server disagree, it has moved or one is forged, so neither speaks for it.
+                if (source.address.equals(other.address)) {
+                    votes &= !roll.voters.contains(other) && source.interval().overlaps(other.interval());
+                }
             }
             (votes ? roll.voters : roll.others).add(source);
         }

@@ -287,6 +287,8 @@ final class SourceSelection {
     private String whyNoVoters(Roll roll) {
         if (!roll.voters().isEmpty()) {
             return "every source that answers was outvoted earlier; add others, or run gnomon step if they are right";
+        } else if (hasVoter(Fitness.FIT)) {
+            return DISAGREEMENT;
         } else if (sources.stream().anyMatch(source -> source.fitness() == Fitness.REFUSED)) {
             return "the reference clock has moved further than the oscillator can have, and no other source is usable";
         } else if (hasVoter(Fitness.IMPLAUSIBLE_DATE)) {

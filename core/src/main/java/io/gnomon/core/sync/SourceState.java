@@ -37,7 +37,10 @@ final class SourceState implements Witness {
 
     final String name;
 
-    /** Tells the clock behind it from all others. An operator who changes the offset has made it another clock. */
+    /** Tells the clock behind it from all others. */
+    final String address;
+
+    /** What its record is kept under. An operator who changes the offset gives it a clean one. */
     final String identity;
 
     final RecentSamples recent;
@@ -69,9 +72,10 @@ final class SourceState implements Witness {
     private boolean hasNewSample;
     private Verdict verdict = Verdict.WAITING;
 
-    SourceState(String name, String identity, SourceRole role, SourceOptions options) {
+    SourceState(String name, String address, SourceRole role, SourceOptions options) {
         this.name = name;
-        this.identity = identity + " " + options.offsetNanos();
+        this.address = address;
+        identity = address + " " + options.offsetNanos();
         this.role = role;
         this.options = options;
         recent = new RecentSamples(role == SourceRole.NETWORK);

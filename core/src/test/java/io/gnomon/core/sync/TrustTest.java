@@ -1,8 +1,10 @@
 package io.gnomon.core.sync;
 
+import static io.gnomon.core.Units.nanosToSeconds;
 import static io.gnomon.core.sync.Rig.HOUR;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.source.SourceRole;
 import io.gnomon.core.source.Verdict;
@@ -143,6 +145,45 @@ class TrustTest {
         rig.servers(6, 0.01, 0.01);
         rig.run(600);
         rig.assertSynchronisedWithin(0.001);
+    }
+
+    /** A sample of a drifting server contradicts the other entry's, which is older. */
+    @ParameterizedTest
+    @ValueSource(longs = {0, 1000})
+    void aServerThatIsListedTwiceGetsNoSecondVoteByDriftingAway(long secondOffsetNanos) {
+        Rig rig = new Rig();
+        Rig.Source first = rig.server(0.0001, 6);
+        Rig.Source second = rig.server(0.0001, new SourceOptions(6, 6, false, false, false, secondOffsetNanos));
+        second.identity = first.identity;
+        second.replace();
+        rig.servers(6, 0.2, 0.3);
+        rig.run(HOUR);
+        second.untilSample += 20;
+        long startNanos = rig.localNanos;
+        first.errorSeconds = () -> 100e-6 * nanosToSeconds(rig.localNanos - startNanos);
+        second.errorSeconds = first.errorSeconds;
+        rig.run(600);
+        assertThat(rig.boundSeconds()).isGreaterThan(0.1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1})
+    void aForgedEntryDoesNotSpeakForAServerThatIsAlsoListedWithAKey(int forged) {
+        Rig rig = new Rig();
+        List<Rig.Source> entries = rig.servers(6, 0.001, 0.001);
+        entries.getLast().identity = entries.getFirst().identity;
+        entries.getLast().replace();
+        rig.run(600);
+        entries.get(forged).wrongBy(2);
+        rig.run(HOUR);
+        assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
+        assertThat(rig.status().reason()).contains("disagree");
+
+        rig.server(0.01, 6);
+        rig.run(600);
+        rig.assertSynchronisedWithin(0.001);
+        assertThat(entries.get(forged).verdict()).isEqualTo(Verdict.FALSETICKER);
+        assertThat(entries.get(1 - forged).verdict()).isEqualTo(Verdict.SELECTED);
     }
 
     @Test
