@@ -93,7 +93,8 @@ class SmearTest {
         assertThat(rig.boundSeconds()).isGreaterThan(0.9);
         rig.run(200);
         rig.assertSynchronisedWithin(0.001);
-        assertThat(rig.boundSeconds()).isLessThan(0.01);
+        // An hour of samples that are 1 s wide leaves the rate open by 280 ppm, or 36 ms in two polls.
+        assertThat(rig.boundSeconds()).isLessThan(0.04);
     }
 
     @Test
@@ -166,5 +167,19 @@ class SmearTest {
         }
         rig.run(HOUR);
         assertThat(rig.status().reason()).contains("smearing");
+    }
+
+    /** The server is right before the outage and 0.08 s ahead after it, which is far from a jump of 1 s. */
+    @Test
+    void anOutageAcrossMidnightDoesNotMakeASmearPassForTheLeap() throws Exception {
+        Rig rig = leaping("2027-12-31T03:00:00.25Z", 1);
+        Rig.Source server = rig.server(0.004, 6);
+        smear(rig, List.of(server), -DAY / 2.0, DAY / 2.0);
+        rig.run(8 * HOUR);
+        server.isSilent = true;
+        rig.run(23 * HOUR);
+        server.isSilent = false;
+        rig.run(3 * HOUR);
+        rig.assertSynchronisedWithin(0.01);
     }
 }
