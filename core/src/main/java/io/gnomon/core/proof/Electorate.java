@@ -26,7 +26,7 @@ public record Electorate(List<Evidence> evidence, int awaited, int ownStratum) {
     Majority basis(@Nullable Interval proved, long doubtLocalNanos, Rate rate, long now) {
         List<Evidence> voters = filter(evidence, each -> each.standing() != Standing.PULSE);
         List<Evidence> heard = filter(voters, each -> each.localNanos() > doubtLocalNanos);
-        int unheard = voters.isEmpty() ? 0 : awaited + voters.size() - heard.size();
+        int unheard = awaited + voters.size() - heard.size();
         Majority all = Majority.of(heard, unheard);
         Interval certain = voters.isEmpty() ? proved : intervalOf(all, rate, now);
         if (certain == null || unheard > 0) {

@@ -95,7 +95,8 @@ public final class Proof {
                 ? this
                 : covering(
                         new Interval(before.lowNanos() + jump.lowNanos(), before.highNanos() + jump.highNanos()), now);
-        return new Proof(stability, RateWindow.inheriting(rate()), widened.held, now, recollection);
+        long latestNanos = Math.max(now, doubtLocalNanos);
+        return new Proof(stability, RateWindow.inheriting(rate()), widened.held, latestNanos, recollection);
     }
 
     /** Widened to hold this interval too. */

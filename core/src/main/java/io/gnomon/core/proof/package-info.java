@@ -8,7 +8,7 @@
  *   <li>in each vote, more than half of the voters' evidence is honest, that is, holds the true offset;
  *   <li>every trusted source is honest, and so are more than half of the voters below this server's stratum, leaving
  *       out any that the majority of those heard contradicts;
- *   <li>the rate is within {@link io.gnomon.core.proof.Rate#ANY}, and varies by no more than the stability;
+ *   <li>the counter's rate is within 10% of nominal, and varies by no more than the stability;
  *   <li>the true offset never jumps, except by a doubt that the proof is told of.
  * </ol>
  *

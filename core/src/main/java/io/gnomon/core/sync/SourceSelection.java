@@ -82,6 +82,7 @@ final class SourceSelection {
         awaited = patience.awaited(sources, standing, roll.absent(), now);
         if (standing.isEmpty()) {
             failure = whyNoVoters(roll);
+            awaited = 0;
             return policy.minSources() > 1 ? null : pulsesAlone(roll, proof, now);
         }
         Vote vote = Vote.among(standing);

@@ -260,4 +260,26 @@ class ProofTest {
                         .rate())
                 .isEqualTo(Rate.ANY);
     }
+
+    @Test
+    void aPulseDoesNotCountAloneWhileVotersThatMayContradictItAreAwaited() {
+        Evidence vague = new Evidence(Interval.around(START_NANOS, 0.2), 0, 1, Standing.VOTER);
+        Proof proof = Proof.none(15e-6, null).after(new Electorate(List.of(vague), 0, 2), 0);
+        List<Evidence> pulse = List.of(new Evidence(Interval.around(100_000_000, 1e-6), 1, 0, Standing.PULSE));
+        assertThat(proof.after(new Electorate(pulse, 3, 2), 1)).isSameAs(proof);
+        assertThat(proof.after(new Electorate(pulse, 0, 2), 1).at(1).radiusSeconds())
+                .isLessThan(2e-6);
+    }
+
+    @Test
+    void aDoubtThatIsRaisedLateAdmitsNoEvidenceFromBeforeALaterOne() {
+        Electorate old =
+                new Electorate(List.of(new Evidence(Interval.around(START_NANOS, 0.001), 10, 1, Standing.VOTER)), 0, 2);
+        Proof doubted = Proof.none(15e-6, null)
+                .after(old, 10)
+                .doubting(new Interval(0, NANOS_PER_SECOND), 20)
+                .doubting(NO_JUMP, 5);
+        assertThat(doubted.after(old, 30).at(30).nearestSeconds(START_NANOS + NANOS_PER_SECOND))
+                .isZero();
+    }
 }
