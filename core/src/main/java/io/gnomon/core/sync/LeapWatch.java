@@ -105,12 +105,11 @@ final class LeapWatch {
         return midnight - utcNanos < VIGIL_NANOS && leaps.isOpen(midnight);
     }
 
-    /** Whether a midnight at which there may have been a leap second has come, with no majority for or against it. */
-    boolean hasPassedUnknownLeap(long continuousNanos) {
-        return midnightNanos != 0
-                && leaps.utcNanos(continuousNanos) >= midnightNanos
-                && !isSettled
-                && leaps.isOpen(midnightNanos);
+    /** True once for each open midnight that passes with no majority for or against a leap second. */
+    boolean passesUnknownLeap(long continuousNanos) {
+        boolean isDue = midnightNanos != 0 && leaps.utcNanos(continuousNanos) >= midnightNanos && !isSettled;
+        isSettled |= isDue;
+        return isDue && leaps.isOpen(midnightNanos);
     }
 
     /** The schedule changes by itself only at midnight and at noon. */

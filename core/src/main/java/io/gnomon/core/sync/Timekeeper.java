@@ -268,7 +268,7 @@ public final class Timekeeper implements SourceRegistry {
         if (update.followsHost()) {
             clock.set(now, leaps.continuousNanos(now + hostOffset.nanos()) - now, 0);
         }
-        if (leapWatch.hasPassedUnknownLeap(dateNanos(now))) {
+        if (leapWatch.passesUnknownLeap(dateNanos(now))) {
             process.suspectJump(LEAP_SECOND, now);
         }
         Following following = process.steer(now, hostOffset.nanos() + leaps.shiftNanos(), snapshot, isStepForced);

@@ -95,4 +95,17 @@ class LeapVoteTest {
 
         rig.assertSynchronisedWithin(0.001);
     }
+
+    /** Too few sources had answered to set the clock, and after the suspend nothing is known of the date. */
+    @Test
+    void aMidnightThatPassesInASuspendIsDoubtedOnlyOnce() {
+        Rig wary = new Rig(Policy.DEFAULT.withMinSources(2), Memory.NONE, "2027-06-30T22:00:00.25Z", 0);
+        List<Rig.Source> servers = wary.servers(6, 0.02, 0.04);
+        servers.getLast().isSilent = true;
+        wary.run(60);
+        wary.suspend(3 * HOUR);
+        servers.getFirst().isSilent = true;
+        wary.run(HOUR);
+        assertThat(servers.getFirst().pollRequests).isLessThan(5);
+    }
 }
