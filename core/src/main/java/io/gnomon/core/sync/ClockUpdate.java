@@ -4,7 +4,6 @@ import static io.gnomon.core.Units.nanosToSeconds;
 
 import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
-import io.gnomon.core.discipline.Oscillator;
 import io.gnomon.core.discipline.Steering;
 import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.Verdict;
@@ -49,6 +48,7 @@ final class ClockUpdate {
     private long roundLocalNanos;
     private int rounds;
     private double latitudeSeconds;
+    private double latitudeRate;
     private boolean isDisciplineSet;
     private long steps;
     private long refusals;
@@ -125,6 +125,7 @@ final class ClockUpdate {
             clock.slew(now, targetNanos, frequency, policy.maxSlewRate());
         }
         latitudeSeconds = sharpest.boundSeconds();
+        latitudeRate = rate.farthest(frequency);
         record(majority, steering, now);
     }
 
@@ -177,10 +178,9 @@ final class ClockUpdate {
             rounds++;
         }
         dispute = new Dispute(seconds, isRefused);
-        // A step within the last majority's own bound need not persist. When a pulse joins sentences that were good to
-        // 0.5 s, a step of 0.3 s contradicts nothing.
-        double allowedSeconds =
-                latitudeSeconds + (lastSync == null ? 0 : lastSync.ageSeconds(now) * Oscillator.TOLERANCE);
+        // A step that the last majority left open need not persist. When a pulse joins sentences that were good to
+        // 0.5 s, a step of 0.3 s contradicts nothing; nor does one of 0.4 s a minute after the rate was good to 1%.
+        double allowedSeconds = latitudeSeconds + (lastSync == null ? 0 : lastSync.ageSeconds(now) * latitudeRate);
         double persistSeconds =
                 likely.nearestSeconds(clock.offsetNanos(now)) <= allowedSeconds ? 0 : limits.persistSeconds();
         // Sources that have fallen silent are not insisting.
