@@ -26,7 +26,8 @@ final class Advice {
                 + Math.scalb(policy.stability(), peer.options().minPoll() - 1);
         if (peer.smear.isPossible()) {
             return following + ", which may be smearing the leap second";
-        } else if (peer.evidence().standing() == Standing.VOTER
+        } else if (peer.fitness() == Fitness.FIT
+                && peer.evidence().standing() == Standing.VOTER
                 && !peer.options().pooled()
                 && proved != null
                 && proved.radiusSeconds()

@@ -210,13 +210,13 @@ final class SourceState implements Witness {
     }
 
     /**
-     * The operator's own server is asked often enough for its bound to be of use. At 15 ppm, the 0.2 ms of a sample
-     * would be 15 ms after 1024 s.
+     * A server is asked often enough for the bound to stay within max-distance, and the operator's own for its bound to
+     * be of use. At 15 ppm, the 0.2 ms of a sample would be 15 ms after 1024 s.
      */
-    int poll(Discipline discipline, double stability) {
+    int poll(Discipline discipline, double stability, double maxDistanceSeconds) {
         boolean isOwn = isReady && !options.pooled() && (options.trust() || delaySeconds() < NEAR_SECONDS);
-        int useful = isOwn ? Math.getExponent(2 * boundSeconds() / stability) : SourceOptions.HIGHEST_POLL;
-        return withinLimits(Math.min(useful, discipline.poll(this)));
+        double growthSeconds = Math.min(maxDistanceSeconds / 4, isOwn ? 2 * boundSeconds() : maxDistanceSeconds);
+        return withinLimits(Math.min(Math.getExponent(growthSeconds / stability), discipline.poll(this)));
     }
 
     private int withinLimits(int poll) {

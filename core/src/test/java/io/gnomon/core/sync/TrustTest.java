@@ -1,6 +1,7 @@
 package io.gnomon.core.sync;
 
 import static io.gnomon.core.Units.nanosToSeconds;
+import static io.gnomon.core.sync.Rig.DAY;
 import static io.gnomon.core.sync.Rig.HOUR;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -197,5 +198,24 @@ class TrustTest {
         rig.servers(6, 0.01, 0.01);
         rig.run(600);
         rig.assertSynchronisedWithin(0.001);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0.015, 10", "1.5, 17"})
+    void distantServersAreAskedOftenEnoughToKeepWithinMaxDistance(double maxDistanceSeconds, int maxPoll) {
+        Policy usual = Policy.DEFAULT;
+        Rig rig = new Rig(new Policy(
+                usual.discipline(),
+                1,
+                maxDistanceSeconds,
+                7 * DAY,
+                usual.maxSlewRate(),
+                usual.steps(),
+                usual.fallback()));
+        for (int count = 0; count < 3; count++) {
+            rig.server(0.01, SourceOptions.polling(6, maxPoll));
+        }
+        rig.run(HOUR);
+        assertThat(rig.widestBound(maxPoll > 10 ? 10 * DAY : DAY)).isLessThan(maxDistanceSeconds);
     }
 }
