@@ -78,6 +78,10 @@ final class Ledger {
     }
 
     void resolved(String name, List<InetAddress> addresses) {
+        for (Transcript testimony : testimonies.values()) {
+            testimony.mayBeReplaced |= testimony.unanswered > 1
+                    && testimony.entries.stream().anyMatch(entry -> entry.target().host().equals(name));
+        }
         for (InetAddress address : addresses) {
             if (names.computeIfAbsent(address, _ -> new HashSet<>()).add(name)) {
                 testimonies.values().forEach(this::findEntries);
@@ -118,6 +122,7 @@ final class Ledger {
         Transcript testimony = of(endpoint, request.mode() != Mode.CLIENT);
         losses += testimony.openRequest != 0 && testimony.unanswered <= Transcript.EIGHT ? 1 : 0;
         testimony.unanswered++;
+        testimony.mayBeReplaced = false;
         testimony.openRequest = request.transmitTime();
         int poll = request.poll();
         for (SourceSpec entry : testimony.entries) {

@@ -35,6 +35,9 @@ final class Transcript {
     /** Requests since its last sample, an open one included. */
     int unanswered;
 
+    /** It had missed a poll when a name of it was looked up, and has not been asked since. */
+    boolean mayBeReplaced;
+
     /** The transmit timestamp that an answer must echo; 0 if no request is open. */
     long openRequest;
 
