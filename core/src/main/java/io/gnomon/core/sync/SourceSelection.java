@@ -1,6 +1,7 @@
 package io.gnomon.core.sync;
 
 import io.gnomon.core.clock.ClockSnapshot;
+import io.gnomon.core.clock.Lineage;
 import io.gnomon.core.discipline.Discipline;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.proof.Electorate;
@@ -33,6 +34,9 @@ final class SourceSelection {
     private List<Evidence> evidence = List.of();
     private @Nullable Interval cover;
     private int awaited;
+
+    /** What replies said when the time was last checked, which is what an echo repeats. */
+    private @Nullable Lineage lastChecked;
 
     SourceSelection(List<SourceState> sources, Falsetickers falsetickers, ServedClock clock) {
         this.sources = sources;
@@ -71,7 +75,8 @@ final class SourceSelection {
     @Nullable
     Truechimers select(Proof proof, ClockSnapshot served, Discipline discipline, Policy policy, long now) {
         boolean isChecked = served.state().isChecked();
-        Predicate<SourceState> isEcho = source -> isChecked && isEcho(source, proof, served, now);
+        lastChecked = isChecked ? served.lineage() : lastChecked;
+        Predicate<SourceState> isEcho = source -> isEcho(source, proof, now);
         evidence = List.of();
         cover = null;
         failure = WAITING;
@@ -132,7 +137,7 @@ final class SourceSelection {
             members.forEach(member -> member.report(Verdict.WAITING));
             return fail("waiting for the other sources to answer");
         }
-        return follow(members, vote.likely(), votes, isEcho, discipline, policy, now);
+        return follow(members, vote.likely(), votes, isEcho.and(_ -> isChecked), discipline, policy, now);
     }
 
     /**
@@ -159,9 +164,12 @@ final class SourceSelection {
      * to 16. At stratum 2, a client shows this server's reference ID and is refused for that. A stratum 4 may be a
      * client's client, unless its root distance is at most half of this server's.
      */
-    private static boolean isEcho(SourceState source, Proof proof, ClockSnapshot served, long now) {
-        return source.stratum() > Math.max(proof.stratum() + 1, served.lineage().stratum() - 1)
-                && 2 * source.recent.newest().measurement().rootDistanceSeconds() > served.rootDistanceSeconds(now);
+    private boolean isEcho(SourceState source, Proof proof, long now) {
+        return lastChecked != null
+                && proof.stratum() > 0
+                && source.stratum() > Math.max(proof.stratum() + 1, lastChecked.stratum() - 1)
+                && 2 * source.recent.newest().measurement().rootDistanceSeconds()
+                        > lastChecked.rootDelaySeconds() / 2 + lastChecked.rootDispersionSecondsAt(now);
     }
 
     /** Null if the settings let these sources be followed. */

@@ -67,7 +67,7 @@ final class Franchise {
         return !isPulse(testimony)
                 && testimony.samplesInARow >= (testimony.clock instanceof AttachedClock ? Transcript.EIGHT : 1)
                 && testimony.unanswered <= SURELY_ANSWERING
-&& !testimony.mayBeReplaced
+                && !testimony.mayBeReplaced
                 && testimony.stratum + 1 < Header.UNSYNCHRONISED_STRATUM
                 && testimony.entries.stream().noneMatch(Franchise::isWatched)
                 && testimony.statements.stream()

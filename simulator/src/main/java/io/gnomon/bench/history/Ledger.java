@@ -80,7 +80,8 @@ final class Ledger {
     void resolved(String name, List<InetAddress> addresses) {
         for (Transcript testimony : testimonies.values()) {
             testimony.mayBeReplaced |= testimony.unanswered > 1
-                    && testimony.entries.stream().anyMatch(entry -> entry.target().host().equals(name));
+                    && testimony.entries.stream()
+                            .anyMatch(entry -> entry.target().host().equals(name));
         }
         for (InetAddress address : addresses) {
             if (names.computeIfAbsent(address, _ -> new HashSet<>()).add(name)) {

@@ -17,6 +17,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Gnomons that list each other state at most twice the bound of one that is alone, and hold over as long. */
 class FleetTest {
@@ -78,6 +80,22 @@ class FleetTest {
         startFleet(1, member -> List.of(upstreams.get(member)));
         assertBoundsCostNothing();
         assertHoldoverCostsNothing();
+    }
+
+    /** The first member's old time comes back to it round the ring, and disagrees with the upstream. */
+    @ParameterizedTest
+    @ValueSource(doubles = {0.01, 0.5, 1.2, 1.49, 30})
+    void aRingFollowsItsOnlyUpstreamWhenThatIsPutRight(double lieSeconds) {
+        NtpServer upstream = script.server(LAN);
+        upstream.tell(Lie.constant(lieSeconds));
+        List<Node> ring = List.of(script.machine(), script.machine(), script.machine());
+        script.start(ring.get(0), List.of(upstream, ring.get(2)));
+        script.start(ring.get(1), List.of(ring.get(0)));
+        script.start(ring.get(2), List.of(ring.get(1)));
+        script.run(HOUR);
+        upstream.tell(Lie.NONE);
+        script.run(2 * HOUR);
+        assertThat(ring).allMatch(member -> script.figures(member).secondsUntilRight() < HOUR);
     }
 
     @Test
