@@ -105,10 +105,7 @@ final class ClockUpdate {
             coasting.forget();
         }
         long wantedNanos = coasting.apply(steering.offsetNanos(), likely, rate, now);
-        // An old majority is wide, so also stay within reach of the sharpest member. Otherwise its next sample, which
-        // is narrow again, would find the clock far off and step it.
-        Interval expected = Interval.around(sharpest.offsetNanos(), sharpest.boundSeconds() + reachSeconds(policy));
-        long targetNanos = likely.widened(reachSeconds(policy)).clamp(expected.clamp(wantedNanos));
+        long targetNanos = likely.widened(reachSeconds(policy)).clamp(wantedNanos);
         double frequency = discipline.oscillator().frequency();
         Interval limit = guard.limit(now);
         if (limit != null) {

@@ -55,7 +55,7 @@ final class Falsetickers {
         return rest;
     }
 
-    /** Clears those that have mended. Each is checked against the vote of the others, and against the proof. */
+    /** Clears those that have mended. Each is checked against the vote of the others, or else against the proof. */
     void review(Roll roll, @Nullable Interval proved, long now) {
         List<SourceState> all = roll.all();
         if (all.stream().noneMatch(this::contains)) {
@@ -72,12 +72,7 @@ final class Falsetickers {
             all.stream().filter(ofAll::allows).forEach(this::remove);
             return;
         }
-        Interval certain = vote == null
-                ? proved
-                : proved != null && proved.overlaps(vote.certain())
-                        ? proved.intersection(vote.certain())
-                        : vote.certain();
-        all.forEach(source -> review(source, certain, vote == null, now));
+        all.forEach(source -> review(source, vote == null ? proved : vote.certain(), vote == null, now));
     }
 
     /**

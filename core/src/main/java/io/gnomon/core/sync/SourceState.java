@@ -195,11 +195,6 @@ final class SourceState implements Witness {
                 && latest().upstreamReferenceId() == other.latest().referenceId();
     }
 
-    /** Whether its latest sample is many of the longest polls old, as that of a peer which polls far more slowly is. */
-    boolean isOverdue(long now) {
-        return isNetwork() && ageSeconds(now) > Math.scalb((double) SILENT_INTERVALS, options.maxPoll());
-    }
-
     private double ageSeconds(long now) {
         return recent.newest().measurement().ageSeconds(now);
     }
@@ -213,10 +208,11 @@ final class SourceState implements Witness {
      * A server is asked often enough for the bound to stay within max-distance, and the operator's own for its bound to
      * be of use. At 15 ppm, the 0.2 ms of a sample would be 15 ms after 1024 s.
      */
-    int poll(Discipline discipline, double stability, double maxDistanceSeconds) {
+    int poll(Discipline discipline, double stability, Oscillator oscillator, Policy policy) {
         boolean isOwn = isReady && !options.pooled() && (options.trust() || delaySeconds() < NEAR_SECONDS);
-        double growthSeconds = Math.min(maxDistanceSeconds / 4, isOwn ? 2 * boundSeconds() : maxDistanceSeconds);
-        return withinLimits(Math.min(Math.getExponent(growthSeconds / stability), discipline.poll(this)));
+        double seconds = policy.maxDistanceSeconds() / 4 / oscillator.tolerance();
+        seconds = isOwn ? Math.min(seconds, 2 * boundSeconds() / stability) : seconds;
+        return withinLimits(Math.min(Math.getExponent(seconds), discipline.poll(this)));
     }
 
     private int withinLimits(int poll) {

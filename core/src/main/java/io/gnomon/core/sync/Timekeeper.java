@@ -366,7 +366,7 @@ public final class Timekeeper implements SourceRegistry {
         public int poll() {
             return update.peer() == null || prover.proof().isInDoubt() || leapWatch.isVigil(dateNanos(nowLocalNanos))
                     ? source.options().minPoll()
-                    : source.poll(process.discipline(), prover.stability(), maxDistanceSeconds());
+                    : source.poll(process.discipline(), prover.stability(), process.oscillator(), process.policy());
         }
 
         @Override

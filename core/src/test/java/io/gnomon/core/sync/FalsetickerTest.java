@@ -236,4 +236,15 @@ class FalsetickerTest {
         assertThat(liar.verdict()).isEqualTo(Verdict.FALSETICKER);
         assertThat(pulse.verdict()).isEqualTo(Verdict.SELECTED);
     }
+
+    @Test
+    void twoKnownLiarsFarFromTheLastHonestServerLeaveItInHoldover() {
+        rig.servers(6, 0.001, 0.001).forEach(server -> server.wrongBy(30));
+        List<Rig.Source> honest = rig.servers(6, 0.01, 0.01, 0.01);
+        rig.run(HOUR);
+        honest.subList(0, 2).forEach(Rig.Source::remove);
+        rig.run(HOUR);
+        assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
+        assertThat(rig.boundSeconds()).isLessThan(0.1);
+    }
 }

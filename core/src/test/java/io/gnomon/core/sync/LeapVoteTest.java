@@ -6,8 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.gnomon.core.clock.ClockState;
 import io.gnomon.core.clock.LeapSecond;
+import io.gnomon.core.leap.LeapTable;
 import io.gnomon.core.source.SourceOptions;
 import io.gnomon.core.wire.Leap;
+import io.gnomon.testkit.LeapSecondsList;
 import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -107,5 +109,34 @@ class LeapVoteTest {
         servers.getFirst().isSilent = true;
         wary.run(HOUR);
         assertThat(servers.getFirst().pollRequests).isLessThan(5);
+    }
+
+    @Test
+    void serversThatRelayAFalseAnnouncementAddNoVotesToIt() {
+        List<Rig.Source> announcing = rig.servers(6, 0.02, 0.02, 0.02);
+        announcing.forEach(server -> server.announced = JUNE::indicator);
+        announcing.getFirst().address = 7;
+        for (Rig.Source relay : announcing.subList(1, 3)) {
+            relay.stratum = 2;
+            relay.referenceId = 7;
+        }
+        rig.servers(6, 0.02, 0.02);
+        rig.run(HOUR);
+        assertThat(rig.snapshot().leapAt(rig.localNanos)).isEqualTo(Leap.NONE);
+    }
+
+    @Test
+    void aLeapSecondThatAFileTellsOfOnlyAfterwardsWidensTheBound() throws Exception {
+        rig.leap = JUNE;
+        Rig.Source server = rig.server(0.02, 6);
+        server.announces = false;
+        rig.run(HOUR);
+        server.isSilent = true;
+        rig.runBlind(HOUR + 600);
+        rig.timekeeper.useLeapTable(
+                LeapTable.parse(LeapSecondsList.with(Instant.EPOCH.plusNanos(JUNE.midnightNanos()), 1)));
+        rig.run(60);
+        assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
+        assertThat(rig.boundSeconds()).isBetween(1.0, 1.2);
     }
 }

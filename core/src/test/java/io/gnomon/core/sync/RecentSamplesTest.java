@@ -42,4 +42,12 @@ class RecentSamplesTest {
         assertThat(add(0.0005)).isEqualTo(Fit.CONTINUES);
         assertThat(recent.scatterSeconds()).isZero();
     }
+
+    @Test
+    void oneLateInterruptHardlyWidensTheSamplesAfterIt() {
+        for (int count = 0; count < 40; count++) {
+            assertThat(add(count == 36 ? 400e-6 : count % 2 * 1e-6)).isEqualTo(Fit.CONTINUES);
+        }
+        assertThat(recent.scatterSeconds()).isLessThan(10e-6);
+    }
 }

@@ -5,6 +5,7 @@ import static io.gnomon.core.sync.Rig.HOUR;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import io.gnomon.core.clock.ClockState;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -69,5 +70,47 @@ class RecoveryTest {
         rig.runBlind(12);
         rig.run(600 + (1 << poll));
         rig.assertSynchronisedWithin(0.01);
+    }
+
+    @Test
+    void maxStepDoesNotGuardTheTimeOfARouterThatHasSinceFallenSilent() {
+        rig.stepHost(-DAY);
+        Rig.Source router = rig.server(0.001, 6).wrongBy(HOUR);
+        rig.runBlind(600);
+        router.isSilent = true;
+        rig.runBlind(1200);
+        rig.server(0.01, 6);
+        rig.runBlind(600);
+        rig.assertSynchronisedWithin(0.005);
+    }
+
+    @Test
+    void inATieOnlyTheSourceThatHasLeftTheBoundIsRejected() {
+        List<Rig.Source> servers = rig.servers(6, 0.01, 0.01);
+        rig.run(HOUR);
+        servers.getLast().wrongBy(2);
+        rig.run(600);
+        assertThat(servers).map(server -> server.feed.isRejected()).containsExactly(false, true);
+    }
+
+    @Test
+    void aLoneServersFirstSampleAfterAPauseIsCoveredThoughItIsHeldBack() {
+        Rig.Source server = rig.server(0.01, 6);
+        rig.run(HOUR);
+        rig.pause(0.3);
+        server.untilSample = 1;
+        rig.run(1);
+        assertThat(rig.boundSeconds()).isGreaterThan(0.3);
+    }
+
+    @Test
+    void aDoubtIsDecidedByNewSamplesThoughAnOldOneIsNarrower() {
+        Rig.Source server = rig.server(0.001, 6);
+        rig.run(HOUR);
+        server.roundTripSeconds = 0.05;
+        rig.stepHost(0.5);
+        rig.run(10);
+        assertThat(rig.state()).isEqualTo(ClockState.SYNCHRONISED);
+        assertThat(rig.boundSeconds()).isLessThan(0.03);
     }
 }

@@ -182,4 +182,16 @@ class SmearTest {
         rig.run(3 * HOUR);
         rig.assertSynchronisedWithin(0.01);
     }
+
+    /** After the leap, the servers go back to the day before it, and gnomon refuses to follow. */
+    @Test
+    void aLeapSecondThatLiesAheadOfARefusedDateDoesNotMoveTheServedTime() throws Exception {
+        Rig rig = leaping("2028-01-01T13:00:00.25Z", 1);
+        List<Rig.Source> servers = rig.servers(6, 0.004, 0.006);
+        rig.run(HOUR);
+        servers.forEach(server -> server.wrongBy(-DAY));
+        rig.runBlind(600);
+        assertThat(rig.status().refusedSteps()).isOne();
+        assertThat(rig.errorSeconds()).isCloseTo(0, within(0.01));
+    }
 }

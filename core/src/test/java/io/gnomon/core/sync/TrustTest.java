@@ -218,4 +218,40 @@ class TrustTest {
         rig.run(HOUR);
         assertThat(rig.widestBound(maxPoll > 10 ? 10 * DAY : DAY)).isLessThan(maxDistanceSeconds);
     }
+
+    /** As an upstream gnomon does when it finds that it may have been paused. */
+    @Test
+    void aServerThatWidensItsBoundTakesBackItsEarlierSamples() {
+        Rig rig = new Rig();
+        Rig.Source server = rig.server(0.001, 6);
+        rig.run(HOUR);
+        server.boundSeconds = 0.3;
+        rig.run(64);
+        assertThat(rig.boundSeconds()).isGreaterThan(0.3);
+    }
+
+    @Test
+    void aServerIsFollowedRatherThanItsNearerRelay() {
+        Rig rig = new Rig();
+        rig.server(0.002, 6).address = 7;
+        Rig.Source relay = rig.server(0.0002, 6);
+        relay.stratum = 2;
+        relay.referenceId = 7;
+        rig.run(HOUR);
+        assertThat(rig.snapshot().lineage().stratum()).isEqualTo(2);
+        assertThat(relay.verdict()).isEqualTo(Verdict.SPARE);
+    }
+
+    @Test
+    void aDistantServerThatIsLastToTimeOutDoesNotWidenTheHoldover() {
+        Rig rig = new Rig();
+        Rig.Source near = rig.server(0.001, USUAL.trusted());
+        Rig.Source distant = rig.server(0.3, USUAL);
+        rig.run(HOUR);
+        near.isSilent = true;
+        distant.isSilent = true;
+        near.feed.withdraw(rig.localNanos);
+        rig.run(60);
+        assertThat(rig.boundSeconds()).isLessThan(0.01);
+    }
 }
