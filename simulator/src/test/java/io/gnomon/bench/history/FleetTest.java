@@ -82,6 +82,17 @@ class FleetTest {
         assertHoldoverCostsNothing();
     }
 
+    @Test
+    void aMeshDoesNotOutvoteItsOnlyUpstreamWhenThatIsPutRight() {
+        NtpServer upstream = script.server(LAN);
+        upstream.tell(Lie.constant(30));
+        startFleet(SIZE - 1, _ -> List.of(upstream));
+        upstream.tell(Lie.NONE);
+        script.run(HOUR);
+        loners.forEach((member, loner) -> assertThat(script.figures(member).secondsUntilRight())
+                .isLessThan(2 * script.figures(loner).secondsUntilRight()));
+    }
+
     /** The first member's old time comes back to it round the ring, and disagrees with the upstream. */
     @ParameterizedTest
     @ValueSource(doubles = {0.01, 0.5, 1.2, 1.49, 30})
