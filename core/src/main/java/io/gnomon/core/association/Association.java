@@ -1,5 +1,6 @@
 package io.gnomon.core.association;
 
+import io.gnomon.core.Internal;
 import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,10 @@ public interface Association {
      * for fewer. It does not call the feed.
      */
     default void pollNow() {}
+
+    /** As {@link #pollNow}, but a reply that is on its way still counts. */
+    @Internal
+    default void pollSoon() {}
 
     /** Polls soon, and forgets the silence that has lengthened the interval. A reply on its way, or a kiss, still counts. */
     default void retry() {}

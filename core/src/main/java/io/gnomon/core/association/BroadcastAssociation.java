@@ -97,10 +97,15 @@ public final class BroadcastAssociation implements Association {
         dialogue.departed(localNanos);
     }
 
-    /** The next broadcast starts a new volley. */
     @Override
     public void pollNow() {
         dialogue.reset();
+        pollSoon();
+    }
+
+    /** The next broadcast starts a new volley. */
+    @Override
+    public void pollSoon() {
         calibration = null;
     }
 

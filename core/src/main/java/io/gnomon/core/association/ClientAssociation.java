@@ -67,6 +67,11 @@ public final class ClientAssociation implements Association {
     @Override
     public void pollNow() {
         dialogue.reset();
+        pollSoon();
+    }
+
+    @Override
+    public void pollSoon() {
         state.schedule().pollNow();
     }
 

@@ -94,6 +94,11 @@ public final class PeerAssociation implements Association {
     @Override
     public void pollNow() {
         dialogue.reset();
+        pollSoon();
+    }
+
+    @Override
+    public void pollSoon() {
         state.schedule().pollNow();
     }
 

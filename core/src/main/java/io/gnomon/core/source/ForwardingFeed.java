@@ -32,6 +32,11 @@ public abstract class ForwardingFeed implements SourceFeed {
     }
 
     @Override
+    public void onJump(Runnable action) {
+        feed.onJump(action);
+    }
+
+    @Override
     public boolean isRejected() {
         return feed.isRejected();
     }

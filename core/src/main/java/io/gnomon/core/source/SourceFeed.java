@@ -20,6 +20,10 @@ public interface SourceFeed {
      */
     default void onPollRequest(Runnable action) {}
 
+    /** The action runs, before a poll request, when an exchange that is under way may span a jump of the time. */
+    @Internal
+    default void onJump(Runnable action) {}
+
     /** It gives samples, but they cannot be used: they are outvoted, too distant or of an impossible date. */
     default boolean isRejected() {
         return false;

@@ -46,6 +46,7 @@ final class SourceState implements Witness {
     final RecentSamples recent;
     final SmearDetector smear = new SmearDetector();
     Runnable pollAction = () -> {};
+    Runnable jumpAction = () -> {};
 
     /** A pulse has come that could not be numbered. */
     boolean lacksSecond;

@@ -22,7 +22,7 @@ final class SystemProcess {
     /** The least time between two rounds of requests that a surprising sample sets off. */
     private static final long QUIET_NANOS = 600 * NANOS_PER_SECOND;
 
-    /** Longer than a burst. A request voids the open one, so asking at each near reply would starve distant servers. */
+    /** Longer than a burst, so that one burst does not set off the next. */
     private static final long HURRY_NANOS = 16 * NANOS_PER_SECOND;
 
     final Prover prover;
@@ -161,6 +161,7 @@ final class SystemProcess {
         prover.lose();
         guard.forget();
         confirmations = update.dispute() == null ? 0 : confirmations;
+        sources.forEach(source -> source.jumpAction.run());
         sources.forEach(source -> source.reset(discipline));
         replaceDiscipline(discipline.oscillator(), now);
     }
@@ -176,6 +177,7 @@ final class SystemProcess {
     void suspectJump(Interval rangeNanos, long now) {
         prover.doubt(rangeNanos, now);
         guard.forget();
+        sources.forEach(source -> source.jumpAction.run());
         sources.forEach(source -> source.recent.supersede(now));
         askForSamples();
     }

@@ -375,6 +375,11 @@ public final class Timekeeper implements SourceRegistry {
         }
 
         @Override
+        public void onJump(Runnable action) {
+            source.jumpAction = action;
+        }
+
+        @Override
         public boolean isRejected() {
             return source.fitness() == Fitness.TOO_DISTANT
                     || source.fitness() == Fitness.IMPLAUSIBLE_DATE

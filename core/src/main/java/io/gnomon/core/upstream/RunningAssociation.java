@@ -183,11 +183,15 @@ final class RunningAssociation implements RequestSocket.Receiver {
                 : Math.max(due, Math.max(notBeforeLocalNanos, budget.nextLocalNanos(minPoll())));
     }
 
-    /** Does not call the feed, which may be the caller. */
-    void pollNow() {
+    void forgetOpenExchange() {
         association.pollNow();
-        notBeforeLocalNanos = Long.MIN_VALUE;
         isAwaitingPacket = false;
+    }
+
+    /** Does not call the feed, which may be the caller. */
+    void pollSoon() {
+        association.pollSoon();
+        notBeforeLocalNanos = Long.MIN_VALUE;
         alarm.set(scheduler.nowLocalNanos());
     }
 

@@ -290,19 +290,26 @@ final class SourceSlot {
         SourceOptions options =
                 spec.kind() == SourceSpec.Kind.POOL ? spec.options().asPoolMember() : spec.options();
         SourceFeed registered = registry.register(name, identity, SourceRole.NETWORK, options);
-        registered.onPollRequest(this::pollNow);
+        registered.onJump(this::forgetOpenExchange);
+        registered.onPollRequest(this::pollSoon);
         isAwaited = true;
         return registered;
     }
 
-    private void pollNow() {
+    private void forgetOpenExchange() {
+        if (running != null) {
+            running.forgetOpenExchange();
+        }
+    }
+
+    private void pollSoon() {
         if (isStopped) {
             return;
         }
         isAwaited = true;
         alarm.set(scheduler.nowLocalNanos());
         if (running != null) {
-            running.pollNow();
+            running.pollSoon();
         }
     }
 

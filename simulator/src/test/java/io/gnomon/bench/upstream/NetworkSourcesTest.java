@@ -317,4 +317,30 @@ class NetworkSourcesTest {
         assertThat(requestsDuring(HOUR)).isZero();
         assertThat(network.lookups).isEqualTo(lookups);
     }
+
+    /** The nearest server's reply can set off a poll request in every round, just before the others arrive. */
+    @Test
+    void aReplyOnItsWayOutlastsAPollRequest() {
+        sendTheFirstRequest();
+        network.requestPolls();
+        network.run(0.5);
+        assertThat(network.sources.status().getFirst().reach()).isOne();
+    }
+
+    @Test
+    void aReplyOnItsWayDoesNotOutlastASuspend() {
+        sendTheFirstRequest();
+        network.timekeeper.resumed(network.localNanos(), 0);
+        network.run(0.5);
+        assertThat(network.sources.status().getFirst().reach()).isZero();
+    }
+
+    private void sendTheFirstRequest() {
+        network.name("name", 1);
+        network.serve(Server.HONEST, 1);
+        network.sources.configure(List.of(SourceSpec.server("name", USUAL)));
+        while (network.requests.isEmpty()) {
+            network.run(0.001);
+        }
+    }
 }
