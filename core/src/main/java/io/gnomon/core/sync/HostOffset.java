@@ -2,6 +2,8 @@ package io.gnomon.core.sync;
 
 import static io.gnomon.core.Units.NANOS_PER_MILLI;
 
+import io.gnomon.core.proof.Rate;
+
 /** The host's clock minus the local one, as read at each tick. It tells a step of the host's clock from a slew. */
 final class HostOffset {
     static final long LEAST_JUMP_NANOS = NANOS_PER_MILLI;
@@ -14,6 +16,7 @@ final class HostOffset {
 
     private long nanos;
     private long readLocalNanos;
+    private double lastRate;
 
     HostOffset(long nanos, long now) {
         this.nanos = nanos;
@@ -37,10 +40,12 @@ final class HostOffset {
     /** Takes a reading, and returns by how much the host's clock has jumped since the last; 0 if it has only slewed. */
     long update(long newNanos, double frequency, long now) {
         long changeNanos = newNanos - nanos;
-        // The host's clock runs at the counter's rate, or at the true one if it is steered. They can be 7% apart.
-        long driftNanos = Math.round(frequency * (now - readLocalNanos));
-        boolean hasJumped = changeNanos < Math.min(0, driftNanos) - slewNanos(now)
-                || changeNanos > Math.max(0, driftNanos) + slewNanos(now);
+        long elapsedNanos = now - readLocalNanos;
+        // The host's clock runs at the counter's rate, at the true one if it is steered, or on as it last did.
+        boolean hasJumped = changeNanos < Math.min(0, Math.min(frequency, lastRate)) * elapsedNanos - slewNanos(now)
+                || changeNanos > Math.max(0, Math.max(frequency, lastRate)) * elapsedNanos + slewNanos(now);
+        double rate = (double) changeNanos / elapsedNanos;
+        lastRate = Rate.ANY.nearest(rate) == 0 ? rate : 0;
         nanos = newNanos;
         readLocalNanos = now;
         return hasJumped ? changeNanos : 0;

@@ -113,4 +113,21 @@ class RecoveryTest {
         assertThat(rig.state()).isEqualTo(ClockState.SYNCHRONISED);
         assertThat(rig.boundSeconds()).isLessThan(0.03);
     }
+
+    /** As when a daemon has left the kernel's tick wrong. */
+    @ParameterizedTest
+    @ValueSource(doubles = {0.03, 0.1})
+    void aHostClockThatRunsSteadilyFastIsNotTakenForAPauseInEverySecond(double rate) {
+        rig.servers(6, 0.01, 0.02, 0.03);
+        for (int second = 0; second < HOUR; second++) {
+            rig.stepHost(rate);
+            rig.run(1);
+        }
+        rig.assertSynchronisedWithin(0.002);
+        assertThat(rig.boundSeconds()).isLessThan(0.02);
+
+        rig.pause(0.3);
+        rig.stepHost(0.3 + rate);
+        rig.run(60);
+    }
 }
