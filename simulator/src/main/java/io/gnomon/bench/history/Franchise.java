@@ -43,7 +43,8 @@ final class Franchise {
             }
         }
         List<Transcript> answering = possible.stream().filter(this::isSurelyFit).toList();
-        possible.removeIf(testimony -> answering.stream().anyMatch(other -> relays(testimony, other)));
+        possible.removeIf(testimony -> answering.stream()
+                .anyMatch(other -> relays(testimony, other) && testimony.stratum == other.stratum + 1));
         for (Transcript testimony : answering) {
             if (ledger.testimonies().stream().noneMatch(other -> relays(testimony, other))) {
                 certain.add(testimony);
