@@ -42,14 +42,14 @@ MUTANTS = [
         4,
     ),
     Mutant("takes-all-voters-for-honest", "proof/Majority.java", "(heard, honest)", "(heard, heard.size())", 76),
-    Mutant("trusts-every-voter", "proof/Electorate.java", "case VOTER -> null", "case VOTER -> each", 19),
+    Mutant("trusts-every-voter", "proof/Electorate.java", "case VOTER -> null", "case VOTER -> each", 76),
     Mutant("ignores-the-stability", "proof/RateWindow.java", ".allowing(stability)", ".allowing(0)", 96),
     Mutant("assumes-a-usual-counter", "proof/Rate.java", "(-0.112, 0.112)", "(-500e-6, 500e-6)", 5),
     Mutant(
         "never-grows-the-bound", "proof/CheckedSnapshots.java", "proof.rate().farthest(timeline.frequency())", "0", 41
     ),
-    Mutant("never-doubts-a-midnight", "sync/LeapWatch.java", "&& !isSettled", "&& false", 156, UNUSUAL),
-    Mutant("ignores-smears", "sync/SmearDetector.java", "if (!isPossible)", "if (true)", 25, UNUSUAL),
+    Mutant("never-doubts-a-midnight", "sync/LeapWatch.java", "&& !isSettled", "&& false", 305, UNUSUAL),
+    Mutant("ignores-smears", "sync/SmearDetector.java", "0, mostSmearSeconds)", "0, 0)", 25, UNUSUAL),
     # These leave it true, and of less use.
     Mutant(
         "ignores-trust", "proof/Electorate.java", "case TRUSTED ->", "case TRUSTED -> each.stratum() > 0 ? null :", 172
