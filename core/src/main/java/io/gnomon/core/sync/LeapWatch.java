@@ -22,6 +22,9 @@ final class LeapWatch {
     /** The shortest poll is used this near to an open midnight. It is more than the longest default poll, 1024 s. */
     private static final long VIGIL_NANOS = 1200 * NANOS_PER_SECOND;
 
+    /** Behind a source at stratum 1, this server is at 2, its client at 3 and that one's client at 4. */
+    private static final int ECHO_STRATA = 3;
+
     /** What each source last announced today. It is kept after the source has gone, so that leaving breaks no tie. */
     private final Map<String, Leap> words = new HashMap<>();
 
@@ -73,6 +76,11 @@ final class LeapWatch {
 
     /** No leap is made without a majority for it. */
     private Leap vote(List<SourceState> agreeing, List<SourceState> sources, long utcNanos) {
+        int lowest = agreeing.stream()
+                .filter(SourceState::votes)
+                .mapToInt(SourceState::stratum)
+                .min()
+                .orElse(0);
         int unheard = 0;
         for (SourceState source : sources) {
             // Whoever has spoken may change its word: a "no" at noon must not outlast its own announcement at 23:50.
@@ -80,12 +88,14 @@ final class LeapWatch {
                 continue;
             }
             Sample sample = source.latest();
+            // Most receivers cannot announce a leap second, and a client's client waits for this server to.
+            boolean isSilenceNo = source.isNetwork() && source.stratum() < lowest + ECHO_STRATA;
             if (!LeapSchedule.isSameDay(sample.timeNanos(), utcNanos)) {
-                unheard += source.isNetwork() && !words.containsKey(source.identity) ? 1 : 0;
-            } else if (source.isNetwork() || sample.leap() != Leap.NONE) {
+                unheard += isSilenceNo && !words.containsKey(source.identity) ? 1 : 0;
+            } else if (isSilenceNo || sample.leap() != Leap.NONE) {
                 words.put(source.identity, sample.leap());
             } else {
-                // Most receivers cannot announce a leap second, so a device's silence is no vote against one.
+
                 words.remove(source.identity);
             }
         }

@@ -89,12 +89,11 @@ final class SystemProcess {
         return followed;
     }
 
-    /** Those that vote on leap seconds: the majority, less the servers that only relay another member. */
+    /** Those that vote on leap seconds: the voters and pulses that agree with the majority, or the orphan followed. */
     List<SourceState> speakers() {
-        List<SourceState> members = followed == null ? List.of() : followed.members();
-        return members.stream()
-                .filter(member -> members.stream().noneMatch(member::relays))
-                .toList();
+        List<SourceState> agreeing = Roll.of(sources).witnesses();
+        agreeing.removeIf(source -> source.isOutvoted);
+        return followed == null ? List.of() : agreeing.isEmpty() ? followed.members() : agreeing;
     }
 
     void reconfigure(Policy newPolicy, long now) {

@@ -139,4 +139,29 @@ class LeapVoteTest {
         assertThat(rig.state()).isEqualTo(ClockState.HOLDOVER);
         assertThat(rig.boundSeconds()).isBetween(1.0, 1.2);
     }
+
+    /** Two announce the leap second and two do not, which puts the midnight in doubt. */
+    @Test
+    void anAnnouncementCountsHoweverHighItsServersStratum() {
+        rig.leap = JUNE;
+        List<Rig.Source> servers = rig.servers(6, 0.02, 0.02, 0.02, 0.04);
+        servers.subList(0, 2).forEach(server -> server.announces = false);
+        servers.getLast().stratum = 7;
+        servers.getLast().boundSeconds = 0.02;
+        servers.getLast().untilSample = 600;
+        rig.run(2 * HOUR + 300);
+        rig.assertSynchronisedWithin(0.001);
+    }
+
+    /** In a ring, it would announce the leap second only once this server does. */
+    @Test
+    void theSilenceOfWhatMayBeAClientsClientDoesNotStopALeapSecond() {
+        rig.leap = JUNE;
+        rig.server(0.001, 6);
+        Rig.Source echo = rig.server(0.001, 6);
+        echo.stratum = 4;
+        echo.announces = false;
+        rig.run(HOUR);
+        assertThat(rig.snapshot().leapAt(rig.localNanos)).isEqualTo(Leap.INSERT);
+    }
 }

@@ -120,13 +120,18 @@ final class Assumptions {
         }
         Leap truth = seconds == 0 ? Leap.NONE : seconds > 0 ? Leap.INSERT : Leap.DELETE;
         double midnightSeconds = time.seconds() - time.secondsSinceMidnight();
-        Predicate<Transcript> hasSpoken = testimony -> !testimony.statements.isEmpty()
-                && testimony.latest().seconds() > midnightSeconds - TrueTime.DAY_SECONDS;
+        Predicate<Transcript> hasSpoken = testimony -> testimony.spokeSeconds > midnightSeconds - TrueTime.DAY_SECONDS;
         long wrong = ledger.everHeard()
                 .filter(hasSpoken.and(testimony -> testimony.leap != truth))
                 .count();
-        // A reference clock that announces nothing has not spoken, and so cannot tie with false announcements.
-        hasSpoken = hasSpoken.and(testimony -> testimony.stratum > 0);
+        // A reference clock that announces nothing has not spoken, and nor has a server three strata beyond the lowest.
+        int lowest = ledger.everHeard()
+                .filter(hasSpoken)
+                .mapToInt(testimony -> testimony.stratum)
+                .min()
+                .orElse(0);
+        hasSpoken = hasSpoken.and(
+                testimony -> testimony.stratum > 0 && (truth != Leap.NONE || testimony.stratum < lowest + 3));
         return time.secondsSinceMidnight() < 0
                 && wrong
                         > electorate()

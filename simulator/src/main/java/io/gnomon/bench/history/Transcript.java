@@ -26,6 +26,9 @@ final class Transcript {
     Leap leap = Leap.NONE;
     double firstSeconds;
 
+    /** When it gave its last sample, whose word on a leap second outlasts a suspend. */
+    double spokeSeconds = Double.NEGATIVE_INFINITY;
+
     /** It has given no time since it last said that it had none, or that it follows this very gnomon. */
     boolean isWithdrawn = true;
 
@@ -59,6 +62,7 @@ final class Transcript {
             statements.removeFirst();
         }
         statements.add(statement);
+        spokeSeconds = statement.seconds();
         isWithdrawn = false;
         samplesInARow++;
         unanswered = 0;
