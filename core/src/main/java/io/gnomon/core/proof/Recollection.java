@@ -12,9 +12,7 @@ import io.gnomon.core.discipline.Interval;
 @Internal
 public record Recollection(Interval interval, long localNanos, Rate rate, double stability) {
 
-    /**
-     * The rate, if at most 6 h old and if it leads to the new interval. A reboot resets the counter, so then it fails.
-     */
+    /** The rate, if it is at most 6 h old and leads to the new interval. */
     Rate rateGiven(Interval certain, double presentStability, long now) {
         Rate allowed = rate.allowing(presentStability - stability);
         long ageNanos = now - localNanos;
