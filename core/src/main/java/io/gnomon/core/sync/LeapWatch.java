@@ -95,7 +95,6 @@ final class LeapWatch {
             } else if (isSilenceNo || sample.leap() != Leap.NONE) {
                 words.put(source.identity, sample.leap());
             } else {
-
                 words.remove(source.identity);
             }
         }

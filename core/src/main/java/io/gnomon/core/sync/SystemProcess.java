@@ -91,7 +91,8 @@ final class SystemProcess {
 
     /** Those that vote on leap seconds: the voters and pulses that agree with the majority, or the orphan followed. */
     List<SourceState> speakers() {
-        List<SourceState> agreeing = Roll.of(sources).witnesses();
+        List<SourceState> agreeing =
+                falsetickers.inGoodStanding(Roll.of(sources).witnesses());
         agreeing.removeIf(source -> source.isOutvoted);
         return followed == null ? List.of() : agreeing.isEmpty() ? followed.members() : agreeing;
     }
