@@ -76,6 +76,8 @@ class ClaimIT {
             awaitStratum(2);
             servers.forEach(server -> server.offset(Duration.ofSeconds(2000)));
             gnomon.awaitOutput("Refusing a step");
+            // The line is logged a moment before the workers get the new state.
+            awaitStratum(0);
             servers.forEach(server -> server.silent(true));
             assertEveryReply(12, reply -> reply.packet().leap() == Leap.UNSYNCHRONISED);
         }
