@@ -43,7 +43,7 @@ record ClockReader(PublishedClock served, HostClocks clocks) {
     /** The error bound after this long without news, before a reply rounds it up. */
     double boundSecondsAfter(Duration time) {
         Lineage lineage = served.snapshot(clocks.suspendedNanos()).lineage();
-        return lineage.rootDelaySeconds() / 2 + lineage.rootDispersionSecondsAt(clocks.localNanos() + time.toNanos());
+        return lineage.rootDistanceSecondsAt(clocks.localNanos() + time.toNanos());
     }
 
     /** Whether the control thread's last word on the clock has run out. */

@@ -2,6 +2,7 @@ package io.gnomon.core.clock;
 
 import static io.gnomon.core.Units.nanosToSeconds;
 
+import io.gnomon.core.Internal;
 import io.gnomon.core.wire.Header;
 
 /**
@@ -31,5 +32,11 @@ public record Lineage(
 
     public double rootDispersionSecondsAt(long localNanos) {
         return rootDispersionSeconds + nanosToSeconds(Math.max(0, localNanos - dispersionLocalNanos)) * dispersionRate;
+    }
+
+    /** Before a reply rounds it up. */
+    @Internal
+    public double rootDistanceSecondsAt(long localNanos) {
+        return rootDelaySeconds / 2 + rootDispersionSecondsAt(localNanos);
     }
 }

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps the leap schedule up with the truechimers' announcements, and notices a midnight that is in doubt. */
@@ -53,16 +54,17 @@ final class LeapWatch {
     /**
      * Returns whether a leap second was learned only after its midnight, so that the samples since are a second off.
      *
-     * @param agreeing the voters and pulses of the majority, even if it disputes the clock
+     * @param speakers the voters and pulses of the majority, even if it disputes the clock
      */
-    boolean update(long continuousNanos, List<SourceState> agreeing, List<SourceState> sources) {
+    boolean update(long continuousNanos, Supplier<List<SourceState>> speakers, List<SourceState> sources) {
         long utcNanos = leaps.utcNanos(continuousNanos);
         if (endOfDay(utcNanos) != midnightNanos) {
             midnightNanos = endOfDay(utcNanos);
             words.clear();
             isSettled = false;
         }
-        Leap vote = agreeing.isEmpty() || !leaps.isOpen(midnightNanos) ? null : vote(agreeing, sources, utcNanos);
+        List<SourceState> agreeing = leaps.isOpen(midnightNanos) ? speakers.get() : List.of();
+        Leap vote = agreeing.isEmpty() ? null : vote(agreeing, sources, utcNanos);
         LeapSecond before = leaps.current();
         leaps.update(continuousNanos, vote);
         LeapSecond after = leaps.current();

@@ -14,7 +14,6 @@ final class Preference {
 
     static List<SourceState> among(List<SourceState> members, Discipline discipline, Policy policy, long now) {
         List<SourceState> chosen = narrow(members, source -> !source.smear.isPossible());
-
         chosen = narrow(chosen, source -> source.options().prefer() && isWithinReach(source, members, policy));
         List<SourceState> candidates = chosen;
         chosen = narrow(chosen, source -> candidates.stream().noneMatch(source::relays));

@@ -7,7 +7,7 @@ import io.gnomon.core.clock.LeapSecond;
 import io.gnomon.core.discipline.Interval;
 import io.gnomon.core.discipline.Measurement;
 import io.gnomon.core.leap.LeapSchedule;
-import io.gnomon.core.proof.Proof;
+import io.gnomon.core.proof.Rate;
 import io.gnomon.core.source.Sample;
 import io.gnomon.core.source.SourceRole;
 import java.util.function.Consumer;
@@ -24,13 +24,12 @@ final class SampleIntake {
         this.events = events;
     }
 
-    /** Null if it cannot be told which second the sample belongs to.  */
+    /** Null if it cannot be told which second the sample belongs to. The proved interval is as of the sample. */
     @Nullable
-    BoundedSample convert(SourceState source, Sample sample, Proof proof, Policy policy) {
+    BoundedSample convert(SourceState source, Sample sample, @Nullable Interval proved, Rate rate, Policy policy) {
         long localNanos = sample.localNanos();
         long utcNanos = sample.timeNanos() + source.options().offsetNanos();
         if (source.role() == SourceRole.PULSE) {
-            Interval proved = proof.at(localNanos);
             BoundedSample pulse = proved == null ? null : number(sample, utcNanos - localNanos, proved);
             source.lacksSecond = pulse == null;
             return pulse;
@@ -47,7 +46,7 @@ final class SampleIntake {
         Measurement measurement = measurement(sample, leaps.continuousNanos(utcNanos) - localNanos);
         Runnable warning = () -> events.accept(new ClockEvent.SmearSuspected(source.name, near));
         return source.isNetwork()
-                ? source.smear.bound(sample, measurement, near, near.equals(leaps.current()), proof.rate(), warning)
+                ? source.smear.bound(sample, measurement, near, near.equals(leaps.current()), rate, warning)
                 : new BoundedSample(measurement, 0, sample.maxLatencySeconds());
     }
 

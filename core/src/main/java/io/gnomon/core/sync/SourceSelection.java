@@ -169,7 +169,7 @@ final class SourceSelection {
                 && proof.stratum() > 0
                 && source.stratum() > Math.max(proof.stratum() + 1, lastChecked.stratum() - 1)
                 && 2 * source.recent.newest().measurement().rootDistanceSeconds()
-                        > lastChecked.rootDelaySeconds() / 2 + lastChecked.rootDispersionSecondsAt(now);
+                        > lastChecked.rootDistanceSecondsAt(now);
     }
 
     /** Null if the settings let these sources be followed. */

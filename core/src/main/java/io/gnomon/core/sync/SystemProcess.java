@@ -113,7 +113,8 @@ final class SystemProcess {
     boolean accept(SourceState source, Sample sample, long now) {
         Oscillator oscillator = oscillator();
         Interval proved = prover.proof().at(sample.localNanos());
-        BoundedSample bounded = intake.convert(source, sample, prover.proof(), policy);
+        BoundedSample bounded =
+                intake.convert(source, sample, proved, prover.proof().rate(), policy);
         if (bounded == null) {
             // A pulse that has lost its second loses its samples too, or they would be used once it has one again.
             boolean isLost = source.lacksSecond && source.recent.size() > 0;

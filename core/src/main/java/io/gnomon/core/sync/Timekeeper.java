@@ -275,7 +275,7 @@ public final class Timekeeper implements SourceRegistry {
         if (update.lastSync() != null || prover.proof().at(now) != null) {
             long servedNanos = now + clock.offsetNanos(now);
             long utcNanos = leaps.utcNanos(servedNanos);
-            if (leapWatch.update(dateNanos(now), process.speakers(), sources)) {
+            if (leapWatch.update(dateNanos(now), process::speakers, sources)) {
                 process.suspectJump(LEAP_SECOND, now);
             }
             if (leaps.utcNanos(servedNanos) != utcNanos) {

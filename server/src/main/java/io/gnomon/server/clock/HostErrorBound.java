@@ -56,7 +56,7 @@ final class HostErrorBound {
         double drift = Math.max(Math.abs(hostRate - correction), Math.abs(previousHostRate - correction))
                 + slewRateLimit
                 + lineage.dispersionRate();
-        double servedBoundSeconds = lineage.rootDelaySeconds() / 2 + lineage.rootDispersionSecondsAt(localNanos);
+        double servedBoundSeconds = lineage.rootDistanceSecondsAt(localNanos);
         long lifeNanos =
                 Math.max(SHORTEST_LIFE_NANOS, Math.min(served.expiresLocalNanos() - localNanos, 60 * NANOS_PER_SECOND));
         LeapSecond leap = served.leapSecond();
