@@ -53,7 +53,8 @@ class Ptp4lIT {
     @BeforeEach
     void writeTheHostsTimeToSharedMemory() {
         Prerequisites.isolation();
-        var _ = writer.scheduleWithFixedDelay(this::writeSample, 0, 300, TimeUnit.MILLISECONDS);
+        // Out of step with an idle reader's 900 ms, or a successor could always find the sample already taken.
+        var _ = writer.scheduleWithFixedDelay(this::writeSample, 0, 310, TimeUnit.MILLISECONDS);
     }
 
     @AfterEach
